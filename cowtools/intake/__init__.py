@@ -1,0 +1,1 @@
+"""Outliers in daily feed intake."""

@@ -1,0 +1,90 @@
+"""The LSTM autoencoder of Jung et al., judging each animal's days instead of the herd's dates."""
+
+import copy
+
+import numpy as np
+import polars as pl
+import torch
+from torch import nn
+
+from cowtools import arrays, notes
+from cowtools.arrays import Floats, Ints
+from cowtools.intake.settings import AutoencoderSettings
+from cowtools.intake.voters import FEWEST_DAYS, measured, spread
+
+WIDTHS = (1, 32, 16, 4)  # the paper gives the number of layers, but not their widths
+
+
+class Network(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        down, up = WIDTHS, (WIDTHS[-1], *WIDTHS[:0:-1])
+        self.encoder, self.decoder = (
+            nn.ModuleList(nn.LSTM(*sizes[at : at + 2], batch_first=True) for at in range(3))
+            for sizes in (down, up)
+        )
+        self.output = nn.Linear(up[-1], 1)
+
+    def forward(self, windows: torch.Tensor) -> torch.Tensor:
+        signal = windows[:, :, None]
+        for layer in self.encoder:
+            signal = layer(signal)[0]
+        signal = signal[:, -1:].expand(-1, windows.shape[1], -1)  # all that the decoder is told
+        for layer in self.decoder:
+            signal = layer(signal)[0]
+        rebuilt: torch.Tensor = self.output(signal)[:, :, 0]
+        return rebuilt
+
+
+def judge(days: pl.DataFrame, column: str, settings: AutoencoderSettings) -> pl.DataFrame:
+    """The same days, sorted by cow and date, plus `autoencoder_error` and the flag `autoencoder`.
+
+    A day's error is in the animal's standard deviations, averaged over the windows that hold it.
+    """
+    value = pl.col("value")
+    standard = pl.when(value.max() > value.min()).then((value - value.mean()) / value.std(ddof=0))
+    known = measured(days, column).filter(pl.len().over("animal") >= FEWEST_DAYS)
+    known = known.with_columns(standard.over("animal").fill_null(0).alias("value"))
+    errors = np.zeros(0)
+    if known.height:
+        rows = _windows(known, settings.days)
+        held = rows >= 0
+        misses = _misses(np.where(held, arrays.floats(known, "value")[rows], 0), held, settings)
+        errors = np.bincount(rows[held], misses[held]) / np.bincount(rows[held])
+        notes.say(f"trained the autoencoder on {len(rows):,} windows of the input")
+    error = spread(pl.Series("autoencoder_error", errors.round(6)), known["row"], days.height)
+    return days.with_columns(error, autoencoder=(error > settings.limit).cast(pl.Int8))
+
+
+def _windows(known: pl.DataFrame, length: int) -> Ints:
+    """For each window, the row of each of its days, or -1 where the day is missing."""
+    axis = arrays.timeline(known["day"].to_numpy(), arrays.changes(known["animal"]), length)
+    calendar = np.full(axis[-1] + length, -1)
+    calendar[axis] = np.arange(len(axis))
+    starts, stops = arrays.runs(np.diff(axis, prepend=0) > length)
+    stretch, rank = arrays.ranges(np.maximum(axis[stops - 1] - axis[starts] + 2 - length, 1))
+    return calendar[(axis[starts][stretch] + rank)[:, None] + np.arange(length)]
+
+
+def _misses(values: Floats, held: arrays.Bools, settings: AutoencoderSettings) -> Floats:
+    torch.manual_seed(settings.seed)
+    torch.set_num_threads(1)  # the layers are too small to share, and one thread repeats exactly
+    windows, weights = torch.tensor(values, dtype=torch.float32), torch.tensor(held)
+    network = Network()
+    optimiser = torch.optim.Adam(network.parameters(), fused=True)
+
+    def misses() -> torch.Tensor:
+        with torch.no_grad():
+            return torch.cat([(network(part) - part).abs() for part in windows.split(4096)])
+
+    best_loss, best = float("inf"), network.state_dict()
+    for epoch in range(settings.epochs):
+        for batch in torch.randperm(len(windows)).split(settings.batch):  # type: ignore[no-untyped-call]
+            optimiser.zero_grad()
+            (network(windows[batch]) - windows[batch])[weights[batch]].abs().mean().backward()
+            optimiser.step()
+        if (loss := float(misses()[weights].mean())) < best_loss:
+            best_loss, best = loss, copy.deepcopy(network.state_dict())
+        notes.progress("training", epoch + 1, settings.epochs)
+    network.load_state_dict(best)
+    return misses().numpy().astype(float)

@@ -1,0 +1,1 @@
+"""Hourly activity, and the detectors that look for a broken daily rhythm."""

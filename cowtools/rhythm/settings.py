@@ -1,0 +1,92 @@
+"""The rhythm methods' settings and defaults. Nothing heavy is imported here."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from cowtools.errors import require
+
+Norm = Literal["l2", "l1"]
+Sync = Literal["exact", "published"]
+
+STATISTICS = (
+    *("minimum", "maximum", "mean", "rms", "std", "mean_std_6h", "std_mean_6h", "rmssd", "mode"),
+    *("q10", "q25", "median", "q75", "q90", "skewness", "kurtosis"),
+    *(f"autocorr_{lag}" for lag in range(1, 12)),
+)
+WAVELET_LEVELS = {
+    **{"haar": 4, "db2": 3, "db3": 2, "coif1": 2, "bior1.3": 2},
+    **{"bior2.2": 2, "bior3.1": 3, "rbio2.2": 2, "rbio3.1": 3},
+}
+WAVELETS = tuple(f"{w}_{level + 1}" for w, top in WAVELET_LEVELS.items() for level in range(top))
+FEATURE_SETS = {
+    "all": STATISTICS + WAVELETS,
+    "statistics": STATISTICS,
+    "wavelets": WAVELETS,
+    **{w: tuple(name for name in WAVELETS if name.startswith(w)) for w in WAVELET_LEVELS},
+}
+
+
+@dataclass(frozen=True)
+class ActivitySettings:
+    weights: tuple[float, ...] = (-0.23, 0.16, 0.42)  # of rest, alley and eat
+    min_coverage: float = 0.5
+    stuck_above: float = 1000.0
+
+    def __post_init__(self) -> None:
+        require(len(self.weights) == 3, "three weights are needed: of rest, alley and eat")
+
+
+@dataclass(frozen=True)
+class FourierSettings:
+    column: str = "activity"
+    period: int = 24  # the paper's p
+    lag: int = 12  # q
+    harmonics: int = 1  # z
+    norm: Norm = "l2"
+    sync: Sync = "exact"
+    fill: int = 0
+
+    def __post_init__(self) -> None:
+        require(2 <= self.period <= 1000, "the period must be from 2 to 1000 hours")
+        require(1 <= self.lag <= 1000, "the lag must be from 1 to 1000 hours")
+        require(
+            0 <= self.harmonics <= self.period // 2,
+            f"a period of {self.period} hours has harmonics 0 to {self.period // 2}",
+        )
+        require(self.norm in get_args(Norm) and self.sync in get_args(Sync), "no such norm or sync")
+        require(self.fill >= 0, "fill cannot be negative")
+
+
+@dataclass(frozen=True)
+class FeatureSettings:
+    column: str = "activity"
+    features: tuple[str, ...] = FEATURE_SETS["all"]
+    fill: int = 0
+
+    def __post_init__(self) -> None:
+        unknown = set(self.features) - set(FEATURE_SETS["all"])
+        sets = ", ".join(FEATURE_SETS)
+        require(not unknown, f"{', '.join(sorted(unknown))}: no such feature, and none of {sets}")
+        require(self.features and self.fill >= 0, "no features, or a negative fill")
+
+
+@dataclass(frozen=True)
+class ForestSettings:
+    trees: int = 100
+    samples: int | None = 256  # None: all of the training rows
+    prune: float = 0.9
+    seed: int = 0
+    false_alarms: float | None = None
+
+
+@dataclass(frozen=True)
+class DayRule:
+    theta: float = 0.0
+    hours: int = 12
+
+
+def feature_names(wanted: list[str]) -> tuple[str, ...]:
+    """Sets and single features as one list, ours in their usual order."""
+    names = dict.fromkeys(name for item in wanted for name in FEATURE_SETS.get(item, (item,)))
+    usual = [name for name in FEATURE_SETS["all"] if name in names]
+    return tuple(dict.fromkeys([*usual, *names]))

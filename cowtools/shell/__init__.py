@@ -1,0 +1,1 @@
+"""What every command shares: options, help, notes, and the one error path."""

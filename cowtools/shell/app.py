@@ -1,0 +1,183 @@
+"""Turns a function and a docstring into a command, and runs it."""
+
+import inspect
+import math
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from types import FrameType, ModuleType
+from typing import Annotated, Any, NoReturn, get_args
+
+import typer
+from typer.core import TyperCommand, TyperGroup
+
+from cowtools import __version__
+from cowtools.errors import CowtoolsError, UsageError
+from cowtools.shell import manual, stderr
+
+Main = Callable[..., None]
+_typed: dict[str, str] = {}  # the parameters that the user gave, and their options
+
+
+@dataclass(frozen=True)
+class Options:
+    """Annotates a parameter that stands for a group of options: those of `build`."""
+
+    build: Callable[..., Any]
+
+
+def refuse_beside(reason: str, *parameters: str) -> None:
+    """An option that would be ignored is an error."""
+    for name in parameters:
+        if name in _typed:
+            raise UsageError(f"{_typed[name]} has no effect {reason}; leave it out")
+
+
+def refuse_changes(typed: Any, saved: Any) -> None:
+    """A model brings its own settings. An option may repeat one, but not contradict it."""
+    for name, value in asdict(saved).items():
+        if name in _typed and getattr(typed, name) != value:
+            raise UsageError(f"{_typed[name]} differs from the model's setting; leave it out")
+
+
+@dataclass(frozen=True)
+class App:
+    """A command. Its text is the source of both its --help and its manual page."""
+
+    name: str
+    text: str | None
+    main: Main | None = None
+    subcommands: tuple[ModuleType, ...] = ()
+
+    def __call__(self) -> NoReturn:
+        # Our matrices are small: BLAS threads cost more to start than they save.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, _leave)
+        status = self.run(sys.argv[1:])
+        sys.exit(status)
+
+    def run(self, arguments: list[str]) -> int:
+        debugging = bool(os.environ.get("COWTOOLS_DEBUG"))
+        if not debugging:
+            warnings.simplefilter("ignore")
+        with stderr.reporting(self.name) as report:
+            try:
+                status = self.command().main(arguments, self.name, standalone_mode=False)
+            except (KeyboardInterrupt, typer.Abort):
+                return 128 + signal.SIGINT
+            except SystemExit:
+                raise
+            except BaseException as error:  # a panic in polars is not an Exception
+                if debugging:
+                    raise
+                message, status = self._explain(error)
+                report.fail(message)
+            if not status:
+                report.finish()
+        return int(status or 0)
+
+    def command(self) -> Any:
+        context = {"help_option_names": ["-h", "--help"]}
+        app = typer.Typer(rich_markup_mode=None, context_settings=context)
+        if self.main:
+            app.command(cls=_Command, help=self.text, context_settings=context)(_flat(self.main))
+        else:
+            app.callback(cls=_Group, help=self.text)(_flat(lambda: None))
+        for module in self.subcommands:
+            name = module.__name__.rpartition(".")[2]
+            app.command(name, cls=_Command, help=module.__doc__)(_flat(module.main))
+        return typer.main.get_command(app)
+
+    def _explain(self, error: BaseException) -> tuple[str, int]:
+        if isinstance(error, CowtoolsError):
+            return str(error), error.exit_status
+        if hasattr(error, "format_message"):  # typer's usage errors
+            message = " ".join(error.format_message().split()).rstrip(".")
+            return f"{message[:1].lower()}{message[1:]}; see {self.name} --help", 2
+        if isinstance(error, MemoryError):
+            return "out of memory; give it fewer cows or days at a time", 1
+        reason = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:200]}"
+        return f"internal error ({reason}); please report it, run with COWTOOLS_DEBUG=1", 1
+
+
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        return manual.short_help(self, ctx.command_path)
+
+
+class _Group(TyperGroup):
+    def get_help(self, ctx: Any) -> str:
+        return manual.short_help(self, ctx.command_path)
+
+
+def _leave(number: int, _frame: FrameType | None) -> NoReturn:
+    raise SystemExit(128 + number)  # unwinds, so that a half-written file is removed
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cowtools {__version__}")
+        raise typer.Exit
+
+
+def _common(
+    context: typer.Context,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", help="No notes on stderr, only errors.")
+    ] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    if quiet:
+        stderr.silence()
+    _typed.clear()
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        value, source = context.params.get(name), context.get_parameter_source(name)
+        if isinstance(value, float) and not math.isfinite(value):
+            raise UsageError(f"{parameter.opts[0]} needs a finite number")
+        if source and source.name == "COMMANDLINE":
+            _typed[name] = parameter.opts[0]
+
+
+def _group_of(parameter: inspect.Parameter) -> Options | None:
+    return next((a for a in get_args(parameter.annotation) if isinstance(a, Options)), None)
+
+
+def _leaves(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    found = []
+    for parameter in inspect.signature(function).parameters.values():
+        group = _group_of(parameter)
+        found += _leaves(group.build) if group else [parameter.replace(kind=parameter.KEYWORD_ONLY)]
+    return found
+
+
+def _call(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
+    arguments = {
+        name: _call(group.build, values) if (group := _group_of(parameter)) else values[name]
+        for name, parameter in inspect.signature(function).parameters.items()
+    }
+    return function(**arguments)
+
+
+def _flat(main: Main) -> Main:
+    """`main` as typer needs it, with each group of options spread out."""
+
+    def flat(**values: Any) -> None:
+        _call(_common, values)
+        try:
+            _call(main, values)
+        except BrokenPipeError:
+            raise typer.Exit(128 + signal.SIGPIPE) from None
+
+    parameters = _leaves(main) + _leaves(_common)
+    flat.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return flat

@@ -1,0 +1,1 @@
+"""A simulated herd, and the truth about it."""

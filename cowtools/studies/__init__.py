@@ -1,0 +1,1 @@
+"""Labels, scores, group tests, and the papers' experiments."""

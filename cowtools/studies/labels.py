@@ -1,0 +1,63 @@
+"""Normal, fuzzy, abnormal and excluded days, from a farm's records."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from cowtools import clock, notes
+from cowtools.rhythm.windows import LABELS
+from cowtools.studies.events import BARN_EVENTS, FBAT_SPAN, OTHER, SPANS, Scheme, kind_of
+
+
+def with_kinds(events: pl.DataFrame) -> pl.DataFrame:
+    """Events under our names. An unknown one is another disease."""
+    kinds = {event: kind_of(event) for event in events["event"].unique()}
+    notes.name(f"unknown events, counted as {OTHER}", (e for e, kind in kinds.items() if not kind))
+    return events.with_columns(pl.col("event").replace({e: k or OTHER for e, k in kinds.items()}))
+
+
+def marked_days(
+    events: pl.DataFrame, scheme: Scheme, spans: Mapping[str, tuple[int, int]]
+) -> pl.DataFrame:
+    """`cow,date,label,event,away` for each day that an event marks. A null cow is every cow."""
+    usual = SPANS if scheme == "fuzzy" else dict.fromkeys(SPANS, FBAT_SPAN)
+    around = "fuzzy" if scheme == "fuzzy" else "abnormal"
+    marks = pl.DataFrame(
+        [
+            (kind, away, "excluded" if kind in BARN_EVENTS else around if away else "abnormal")
+            for kind, (before, after) in (
+                dict.fromkeys(BARN_EVENTS, (0, 0)) | usual | dict(spans)
+            ).items()
+            for away in range(-before, after + 1)
+        ],
+        {"event": pl.String, "away": pl.Int64, "label": LABELS},
+        orient="row",
+    )
+    marked = with_kinds(events).join(marks, on="event")
+    date = pl.col("date") + pl.duration(days="away")
+    return marked.select("cow", date, "label", "event", pl.col("away").abs()).unique()
+
+
+def add_labels(rows: pl.DataFrame, marked: pl.DataFrame, timed_by: str) -> pl.DataFrame:
+    """The same rows plus the worst `label` of the days that each touches, and its `event`.
+
+    `timed_by` is `date`, `time`, or `start` for rows that last until an exclusive `end`.
+    """
+    if timed_by == "start":
+        last = (clock.wall("end") - pl.duration(microseconds=1)).dt.date()
+        first, last = clock.date("start"), pl.max_horizontal(last, clock.date("start"))
+    else:
+        first = last = pl.col("date") if timed_by == "date" else clock.date("time")
+    keys = rows.select("cow", first.alias("first"), last.alias("last"))
+    days = keys.unique().with_columns(date=pl.date_ranges("first", "last")).explode("date")
+    hits = pl.concat(
+        [
+            days.join(marked, on=["cow", "date"]),
+            days.join(marked.filter(pl.col("cow").is_null()).drop("cow"), on="date"),
+        ]
+    )
+    worst = hits.sort("label", "away", "event", descending=[True, False, False]).unique(
+        keys.columns, keep="first", maintain_order=True
+    )
+    found = keys.join(worst, on=keys.columns, how="left", nulls_equal=True, maintain_order="left")
+    return rows.with_columns(found["label"].cast(pl.String).fill_null("normal"), found["event"])

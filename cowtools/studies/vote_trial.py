@@ -1,0 +1,25 @@
+"""Each intake voter, and each number of votes, against labelled days (Jung et al.)."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from cowtools.intake import voters
+from cowtools.intake.settings import VoteSettings
+from cowtools.studies import scores
+
+
+def study(days: pl.DataFrame, settings: VoteSettings) -> pl.DataFrame:
+    """A row for each method, scored on the days that it can judge."""
+    voted = voters.vote(days, replace(settings, votes=1))
+    methods = {name: pl.col(name) for name in (*settings.voters, "autoencoder") if name in voted}
+    for votes in range(1, len(settings.voters) + 1):
+        methods[f"{votes} vote{'s' * (votes > 1)}"] = pl.col("votes") >= votes
+    rows: list[dict[str, object]] = []
+    for method, flag in methods.items() if days.height else ():
+        kept = scores.judged(voted.with_columns(flag=flag.cast(pl.Boolean)))
+        found = scores.confusion(kept["flag"].to_numpy(), (kept["label"] == "abnormal").to_numpy())
+        rows.append({"method": method, **found})
+    return scores.table(
+        rows, dict.fromkeys((*scores.COUNTS, *scores.RATES)), {"method": pl.String()}
+    )

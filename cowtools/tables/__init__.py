@@ -1,0 +1,1 @@
+"""Reading and writing tables: bytes, cells, names, times, and vendors' layouts."""

@@ -1,0 +1,88 @@
+"""What the CSV and NDJSON readers share: their interface, and what to do about a wrong cell."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import polars as pl
+
+from cowtools import clock, notes
+from cowtools.errors import DataError
+from cowtools.tables import limits
+from cowtools.tables.settings import Reading
+
+LINE = f"{clock.HIDDEN}line"
+MISSING = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "<na>", "nat", "none"]
+
+# What a column is wanted for. A "number" may come as floats when that is quicker. From NDJSON, a
+# "verbatim" column comes as binary, which holds each value's JSON as it was typed.
+Role = Literal["text", "number", "verbatim"]
+Roles = Callable[[Sequence[str]], Mapping[str, Role]]
+
+
+class Cells(Protocol):
+    """A file's rows, not yet interpreted."""
+
+    sample: pl.DataFrame  # the first rows, as text
+    decimal_comma_likely: bool
+
+    def chunks(self, roles: Roles) -> Iterator[tuple[Sequence[str], pl.DataFrame]]:
+        """The names known so far, and the next rows' wanted columns with their LINE."""
+
+
+@dataclass(frozen=True)
+class Faults:
+    """Stops at a wrong cell or an unusable row, or counts it, as the user chose."""
+
+    file: str
+    reading: Reading
+
+    def wrong(self, line: int, column: str | None, problem: str, rows: int = 1) -> None:
+        if not self.reading.skip_bad:
+            advice = "fix it" if self.reading.role else "fix it, or give --skip-bad"
+            raise DataError(f"{self.place(line, column)}: {problem}; {advice}")
+        notes.count("skipped {n} bad row{s}", rows)
+
+    def empty(self, line: int, column: str, rows: int) -> None:
+        if self.reading.strict:
+            advice = "fill it in" if self.reading.role else "fill it in, or leave out --strict"
+            raise DataError(f"{self.place(line, column)}: the cell is empty; {advice}")
+        notes.count(f"skipped {{n}} row{{s}} with an empty {column}", rows)
+
+    def place(self, line: int, column: str | None = None) -> str:
+        return f"{self.file}, line {line}" + (f", column {column}" if column else "")
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def check_names(file: str, names: Sequence[str]) -> None:
+    if len(names) > limits.COLUMNS:
+        raise DataError(f"{file} is over the limit of {limits.COLUMNS:,} columns. Is it a table?")
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise DataError(f"{file} has two columns named {quoted(name)}; rename one")
+        # polars would take the first two for patterns.
+        if name == "*" or (name[:1], name[-1:]) == ("^", "$") or name.startswith(clock.HIDDEN):
+            raise DataError(f"{file}: a column cannot be named {quoted(name)}; rename it")
+        seen.add(name)
+
+
+def tidy(cells: pl.Series) -> pl.Series:
+    """Text without its padding, and null for each spelling of "missing"."""
+    text = cells.str.strip_chars(' \t"\N{NO-BREAK SPACE}')
+    return text.set(text.str.to_lowercase().is_in(MISSING).fill_null(False), None)
+
+
+def by_distinct(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """Convert each distinct cell once: a column of cows or dates has few."""
+    distinct = cells.drop_nulls().unique()
+    converted = convert(distinct)
+    if converted.dtype == pl.String and converted.equals(distinct):
+        return cells
+    if distinct.is_empty():
+        return pl.repeat(None, len(cells), dtype=converted.dtype, eager=True).alias(cells.name)
+    return converted.gather(cells.cast(pl.Enum(distinct)).to_physical()).alias(cells.name)

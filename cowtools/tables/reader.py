@@ -1,0 +1,124 @@
+"""The one reader: any number of files, in any form that we know, to one checked table."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+
+import polars as pl
+
+from cowtools import notes
+from cowtools.errors import DataError
+from cowtools.tables import json_cells, names, parsing
+from cowtools.tables.cells import LINE, Cells, Faults
+from cowtools.tables.csv_cells import CsvCells
+from cowtools.tables.names import Header, Match
+from cowtools.tables.settings import Reading
+from cowtools.tables.shapes import Shape
+from cowtools.tables.sources import Source, open_source
+from cowtools.tables.spool import Held, Spool
+from cowtools.tables.table import FILE_SHIFT, Table
+from cowtools.tables.times import TimeReader
+
+Shapes = Shape | Sequence[Shape]
+Opener = Callable[[Source, Faults, Callable[[str], bool]], Cells]
+Step = Callable[[pl.DataFrame], pl.DataFrame]
+
+
+def read(files: Sequence[str], shapes: Shapes, reading: Reading, each: Step | None = None) -> Table:
+    """Read files as one table, of the first shape that the first file fits.
+
+    `each` is applied to rows as they arrive, so that only its result has to be held.
+    """
+    sources = (open_source(file, reading) for file in files or ["-"])
+    return read_sources(sources, shapes, reading, each=each)
+
+
+def read_side(file: str, role: str, shapes: Shapes, reading: Reading) -> pl.DataFrame:
+    """Read a small file that an option names."""
+    return read([file], shapes, reading.side(role)).whole()
+
+
+def open_cells(source: Source, faults: Faults, is_known: Callable[[str], bool]) -> Cells:
+    if source.is_json:
+        return json_cells.JsonCells(source, faults)
+    return CsvCells(source, faults, is_known)
+
+
+def read_sources(
+    sources: Iterable[Source],
+    shapes: Shapes,
+    reading: Reading,
+    opener: Opener = open_cells,
+    each: Step | None = None,
+) -> Table:
+    job = _Job([shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener)
+    table, done = None, 0
+    for rows in job.rows(sources):
+        table = table or Table(job.shapes[0], reading, job.files, job.is_json)
+        table.add(each(rows) if each else rows)
+        notes.progress("rows read", done := done + rows.height)
+    assert table
+    table.check_before_output()
+    return table
+
+
+class _Job:
+    def __init__(self, shapes: list[Shape], reading: Reading, opener: Opener) -> None:
+        self.shapes, self.reading, self.opener = shapes, reading, opener
+        self.known = names.known_names(shapes, reading)
+        self.times = TimeReader(reading)
+        self.offsets = parsing.OffsetWatch()
+        self.files: list[str] = []
+        self.is_json = False
+
+    def rows(self, sources: Iterable[Source]) -> Iterator[pl.DataFrame]:
+        """Typed rows, at least one frame of them. Cells wait while their times are in doubt."""
+        spool, waiting = Spool(), list[tuple[int, parsing.Parser, Match, Held]]()
+        any_rows = False
+        for number, parser, match, cells in self._cells(sources):
+            rows = parser.parse(cells, match)
+            if rows is None:
+                waiting.append((number, parser, match, spool.put(cells)))
+                continue
+            for earlier, its_parser, its_match, held in waiting:
+                settled = its_parser.parse(spool.get(held), its_match)
+                assert settled is not None
+                yield self._finish(settled, earlier, its_parser.faults, its_match)
+            waiting, any_rows = [], True
+            yield self._finish(rows, number, parser.faults, match)
+        if self.times.doubt:
+            raise DataError(self.times.doubt)
+        if not any_rows:
+            yield parsing.no_rows(self.shapes[0])
+
+    def _cells(
+        self, sources: Iterable[Source]
+    ) -> Iterator[tuple[int, parsing.Parser, Match, pl.DataFrame]]:
+        for number, source in enumerate(sources):
+            self.files.append(source.name)
+            self.is_json = self.is_json if number else source.is_json
+            faults = Faults(source.name, self.reading)
+            cells = self.opener(source, faults, lambda name: names.plain(name) in self.known)
+            parser = parsing.Parser(faults, self.times, cells.decimal_comma_likely)
+            for match, chunk in self._matched(source.name, cells):
+                self.shapes = [match.shape]  # every later file must be of the same kind
+                yield number, parser, match, chunk
+
+    def _matched(self, file: str, cells: Cells) -> Iterator[tuple[Match, pl.DataFrame]]:
+        shapes = self.shapes
+
+        @cache
+        def match(*header: str) -> Match:
+            return Header(file, header, cells.sample, self.reading).match(shapes)
+
+        for header, chunk in cells.chunks(lambda header: match(*header).roles):
+            yield match(*header), chunk
+
+    def _finish(self, rows: pl.DataFrame, file: int, faults: Faults, match: Match) -> pl.DataFrame:
+        self.offsets.check(rows, faults)
+        # Cells that pass through are held in the form of the first file.
+        for name in (name for name in match.others if name in rows):
+            if rows.schema[name] == pl.String and self.is_json and name not in match.theirs:
+                rows = rows.with_columns(json_cells.to_verbatim(rows[name]))
+            elif rows.schema[name] == pl.Binary and not self.is_json:
+                rows = rows.with_columns(json_cells.from_verbatim(rows[name]))
+        return rows.with_columns(pl.col(LINE) + (file << FILE_SHIFT)) if file else rows

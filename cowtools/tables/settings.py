@@ -1,0 +1,45 @@
+"""How to read and how to write. Nothing heavy is imported here, so that --help stays quick."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+Format = Literal["csv", "ndjson", "table", "xlsx"]
+Unit = Literal["m", "cm", "mm", "ft", "kg", "g", "lb"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    columns: Mapping[str, str] = field(default_factory=dict)  # our name -> the file's name
+    tz: str | None = None
+    date_order: DateOrder | None = None
+    first_hour: int | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    strict: bool = False
+    skip_bad: bool = False
+    metres: bool = False
+    role: str = ""  # empty for the main input; else the side file's option, such as "barn"
+
+    def side(self, role: str) -> "Reading":
+        """Settings for a side file. A row lost from one would change every result, so none is."""
+        return replace(self, role=role, strict=True, skip_bad=False, sheet=None, first_hour=None)
+
+    @property
+    def named_columns(self) -> dict[str, str]:
+        """The columns named for this file: `cow` for the main input, `groups:cow` for --groups."""
+        parts = ((ours.rpartition(":"), theirs) for ours, theirs in self.columns.items())
+        return {ours: theirs for (role, _, ours), theirs in parts if role == self.role}
+
+    def col_option(self, ours: str) -> str:
+        return f"--col {self.role}:{ours}=NAME" if self.role else f"--col {ours}=NAME"
+
+
+@dataclass(frozen=True)
+class Writing:
+    to: Format = "csv"
+    output: str | None = None
+    tz: str | None = None

@@ -1,0 +1,160 @@
+"""Holding more rows than fit in memory, and giving them back in order."""
+
+import io
+import os
+import tempfile
+import weakref
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+import polars as pl
+
+from cowtools.arrays import Ints
+from cowtools.errors import DataError
+from cowtools.tables.limits import MIB
+
+MEMORY_BYTES = 160 * MIB
+RUN_BYTES = 32 * MIB
+PAGE_BYTES = MIB // 2
+
+Held = pl.DataFrame | tuple[int, int]  # the rows, or their place and length on disk
+
+
+def size_of(frame: pl.DataFrame) -> int:
+    views = sum(dtype in (pl.String, pl.Binary) for dtype in frame.dtypes)
+    return int(frame.estimated_size()) + 16 * views * frame.height
+
+
+class Spool:
+    """Keeps frames in memory up to a budget, and the rest in a temporary file.
+
+    The file has no name, so not even SIGKILL leaves it behind.
+    """
+
+    def __init__(self) -> None:
+        self.room = MEMORY_BYTES
+        self.file: IO[bytes] | None = None
+
+    def reserve(self, size: int) -> bool:
+        self.room -= size
+        return self.room >= 0
+
+    def put(self, frame: pl.DataFrame) -> Held:
+        return frame if self.reserve(size_of(frame)) else self.spill(frame)
+
+    def spill(self, frame: pl.DataFrame) -> Held:
+        data = frame.write_ipc(None).getbuffer()
+        try:
+            if self.file is None:
+                self.file = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the spool)
+                weakref.finalize(self, self.file.close)
+            place = self.file.seek(0, os.SEEK_END)
+            self.file.write(data)
+            self.file.flush()
+        except OSError as error:
+            raise DataError(
+                f"cannot write a temporary file: {error.strerror}; point TMPDIR at a disk with room"
+            ) from error
+        return place, len(data)
+
+    def get(self, held: Held) -> pl.DataFrame:
+        if isinstance(held, pl.DataFrame):
+            return held
+        assert self.file is not None
+        self.file.seek(held[0])
+        return pl.read_ipc(io.BytesIO(self.file.read(held[1])))
+
+
+@dataclass
+class Run:
+    """Rows sorted by group, stored in pages without the group column."""
+
+    groups: pl.Series
+    bounds: Ints  # group i has the rows from bounds[i] to bounds[i + 1]
+    pages: list[Held]
+    page_rows: int
+
+
+class Sorter:
+    """Takes rows in any order, and gives batches of whole groups, by group and then by `order`."""
+
+    def __init__(self, group: str, order: str) -> None:
+        self.group, self.order = group, order
+        self.spool = Spool()
+        self.runs: list[Run] = []
+        self.waiting: list[pl.DataFrame] = []
+        self.waiting_bytes = 0
+        self.sizes: Counter[Any] = Counter()
+        self.template = pl.DataFrame()  # every column seen, and no rows
+
+    def add(self, rows: pl.DataFrame) -> None:
+        if rows.schema != self.template.schema:
+            self.template = pl.concat([self.template, rows.clear()], how="diagonal")
+        if rows.height:
+            self.waiting.append(rows)
+            self.waiting_bytes += size_of(rows)
+        if self.waiting_bytes >= RUN_BYTES:
+            self._store()
+
+    def batches(self, most_rows: int) -> Iterator[pl.DataFrame]:
+        """At least one batch. A group larger than `most_rows` is a batch of its own."""
+        self._store()
+        groups, rows = [], 0
+        for group in sorted(self.sizes):
+            if groups and rows + self.sizes[group] > most_rows:
+                yield self._batch(groups)
+                groups, rows = [], 0
+            groups.append(group)
+            rows += self.sizes[group]
+        yield self._batch(groups) if groups else self.template
+
+    def _store(self) -> None:
+        if not self.waiting:
+            return
+        rows, size = pl.concat(self.waiting, how="diagonal"), self.waiting_bytes
+        self.waiting, self.waiting_bytes = [], 0
+        groups = rows[self.group].unique().sort()
+        if groups.dtype == pl.String:
+            codes = rows[self.group].cast(pl.Enum(groups)).to_physical().to_numpy()
+        else:
+            codes = np.searchsorted(groups.to_numpy(), rows[self.group].to_numpy())
+        counts = np.bincount(codes)
+        self.sizes.update(dict(zip(groups, counts.tolist(), strict=True)))
+        rows = rows.drop(self.group)
+        if (codes[1:] < codes[:-1]).any():
+            rows = rows[_stable_order(codes, len(groups))]
+        if self.spool.reserve(size_of(rows)):
+            page_rows, pages = rows.height, list[Held]([rows])
+        else:
+            page_rows = max(1, rows.height * PAGE_BYTES // size)
+            pages = [self.spool.spill(page) for page in rows.iter_slices(page_rows)]
+        self.runs.append(Run(groups, np.append(0, np.cumsum(counts)), pages, page_rows))
+
+    def _batch(self, names: list[Any]) -> pl.DataFrame:
+        groups = pl.Series(self.group, names, self.template.schema[self.group])
+        parts, part_codes = [self.template.drop(self.group)], []
+        for run in self.runs:
+            low = int(run.groups.search_sorted(names[0], "left"))
+            high = int(run.groups.search_sorted(names[-1], "right"))
+            start, stop = int(run.bounds[low]), int(run.bounds[high])
+            for page in range(start // run.page_rows, -(-stop // run.page_rows) * (stop > start)):
+                first = page * run.page_rows
+                parts.append(self.spool.get(run.pages[page])[max(start - first, 0) : stop - first])
+            found = groups.search_sorted(run.groups[low:high]).to_numpy()
+            part_codes.append(np.repeat(found, np.diff(run.bounds[low : high + 1])))
+        rows, codes = pl.concat(parts, how="diagonal", rechunk=True), np.concatenate(part_codes)
+        order = _stable_order(codes, len(groups))
+        keys, codes = rows[self.order].to_physical().to_numpy(), codes[order]
+        in_groups = keys[order]
+        if ((in_groups[1:] < in_groups[:-1]) & (codes[1:] == codes[:-1])).any():
+            by_key = np.argsort(in_groups, kind="stable")
+            order = order[by_key[_stable_order(codes[by_key], len(groups))]]
+        return rows[order].with_columns(groups.gather(codes)).select(self.template.columns)
+
+
+def _stable_order(codes: np.ndarray[Any, Any], groups: int) -> Ints:
+    """numpy sorts 16-bit keys by radix, in linear time."""
+    return np.argsort(codes.astype(np.min_scalar_type(groups), copy=False), kind="stable")

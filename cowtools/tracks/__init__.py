@@ -1,0 +1,1 @@
+"""From positions to bouts, zones and time budgets."""

@@ -1,0 +1,177 @@
+"""The hybrid CUSUM of Partner's thesis, and the two classic charts that it is built from.
+
+Each residency depends on the one before, so a track cannot be done in one array operation. Instead
+all pieces advance together, a block of fixes at a time, and the recursion inside a block becomes a
+cumulative sum: upper[i] = S[i] - min(0, S[0], ..., S[i]), where S sums z - k.
+"""
+
+import numpy as np
+import polars as pl
+
+from cowtools import arrays
+from cowtools.arrays import Bools, Floats, Ints
+from cowtools.tracks.pieces import Pieces
+from cowtools.tracks.settings import CusumSettings
+from cowtools.tracks.settling import SettleTest
+
+CELLS = 1 << 15  # fixes in one block of all lanes
+SHORTEST_BLOCK, SHORTEST_SEARCH = 32, 8
+LANES = CELLS // SHORTEST_BLOCK
+
+
+class Scan:
+    """Runs the chart over every piece. Arrays named for a state have one entry a piece."""
+
+    def __init__(
+        self, fixes: pl.DataFrame, pieces: Pieces, settings: CusumSettings, trace: bool = False
+    ) -> None:
+        self.pieces, self.settings = pieces, settings
+        self.x = arrays.floats(fixes, settings.column or "x")
+        self.y = np.zeros_like(self.x) if settings.column else arrays.floats(fixes, "y")
+        self.test = SettleTest(self.x, self.y, pieces, settings)
+
+        self.at = pieces.starts.copy()  # the next fix to look at
+        self.moving = np.zeros(len(self.at), dtype=bool)
+        self.origin = np.zeros((2, len(self.at)))
+        self.count, self.base, self.total, self.squares, self.upper, self.lower = np.zeros(
+            (6, len(self.at))
+        )
+        self.turns = np.zeros(
+            fixes.height + 1, dtype=np.int8
+        )  # +1 where a transition starts, -1 after
+        self.sums = np.full((2, fixes.height), np.nan) if trace else None
+        self.origins: list[tuple[Ints, Floats]] = []  # each residency's first fix and origin
+        self._run()
+
+    @property
+    def in_transition(self) -> Bools:
+        return np.cumsum(self.turns[:-1], dtype=np.int8) > 0
+
+    def trace(self) -> list[pl.Series]:
+        """Each fix's distance from the latest origin, and the sums until they raise the alarm."""
+        assert self.sums is not None
+        starts = np.concatenate([start for start, _ in self.origins])
+        order = np.argsort(starts)
+        origins = np.hstack([origin for _, origin in self.origins])[:, order]
+        x, y = np.repeat(origins, np.diff(starts[order], append=len(self.x)), axis=1)
+        distance = self.x if self.settings.column else np.hypot(self.x - x, self.y - y)
+        columns = {"distance": distance, "upper": self.sums[0], "lower": self.sums[1]}
+        return [arrays.nullable(name, values.round(9)) for name, values in columns.items()]
+
+    def _run(self) -> None:
+        sizes = np.minimum(self.pieces.sizes, self.settings.first_fixes)
+        piece, rank = arrays.ranges(sizes)
+        rows = self.pieces.starts[piece] + rank
+        means = [np.bincount(piece, values[rows]) / sizes for values in (self.x, self.y)]
+        self._begin_residency(np.arange(len(sizes)), self.pieces.starts, np.array(means))
+
+        waiting, lanes = np.argsort(-self.pieces.sizes), np.arange(0)
+        block, search = 4 * SHORTEST_BLOCK, 2 * SHORTEST_SEARCH
+        while len(lanes) or len(waiting):
+            room = LANES - len(lanes)
+            lanes, waiting = np.concatenate([lanes, waiting[:room]]), waiting[room:]
+            if len(resting := lanes[~self.moving[lanes]]):
+                block = max(SHORTEST_BLOCK, min(block, CELLS // len(resting)))
+                block = _adapt(block, self._watch(resting, block), len(resting))
+            if len(moving := lanes[self.moving[lanes]]):
+                search = max(SHORTEST_SEARCH, min(search, CELLS // len(moving)))
+                search = _adapt(search, self._search(moving, search), len(moving))
+            lanes = lanes[self.at[lanes] < self.pieces.stops[lanes]]
+
+    def _begin_residency(self, lanes: Ints, at: Ints, origin: Floats) -> None:
+        self.at[lanes], self.moving[lanes] = at, False
+        self.origin[:, lanes] = (
+            np.array(self.settings.origin)[:, None] if self.settings.origin else origin
+        )
+        for state in (self.count, self.total, self.squares, self.upper, self.lower):
+            state[lanes] = 0
+        self.base[lanes] = self._distance(lanes, at[:, None])[:, 0]
+        if self.sums is not None:
+            self.origins.append((at, self.origin[:, lanes]))
+
+    def _distance(self, lanes: Ints, rows: Ints) -> Floats:
+        if self.settings.column:
+            return self.x[rows]
+        dx, dy = (
+            self.x[rows] - self.origin[0, lanes, None],
+            self.y[rows] - self.origin[1, lanes, None],
+        )
+        distance: Floats = np.sqrt(dx * dx + dy * dy)
+        return distance
+
+    def _standardise(self, lanes: Ints, distance: Floats) -> Floats:
+        settings = self.settings
+        if settings.mean is not None:
+            return (distance - settings.mean) / settings.sigma
+        # Counting from the residency's first distance keeps the variance of a flat signal at 0.
+        distance = distance - self.base[lanes, None]
+        count = self.count[lanes, None] + np.arange(1, distance.shape[1] + 1)
+        total = self.total[lanes, None] + distance.cumsum(axis=1)
+        self.count[lanes], self.total[lanes] = count[:, -1], total[:, -1]
+        mean = total / count
+        if settings.method == "hybrid":
+            return (distance - mean) / settings.sigma
+        squares = self.squares[lanes, None] + (distance * distance).cumsum(axis=1)
+        self.squares[lanes] = squares[:, -1]
+        sigma = np.sqrt(np.maximum(squares / count - mean * mean, 0))
+        z: Floats = np.divide(distance - mean, sigma, out=np.zeros_like(sigma), where=sigma > 1e-9)
+        return z
+
+    def _watch(self, lanes: Ints, block: int) -> int:
+        """Follow resting cows through a block, and return how many moved off."""
+        at, stop = self.at[lanes], self.pieces.stops[lanes]
+        rows = at[:, None] + np.arange(block)
+        z = self._standardise(lanes, self._distance(lanes, np.minimum(rows, stop[:, None] - 1)))
+        if self.settings.winsorize:
+            z = z.clip(-self.settings.winsorize, self.settings.winsorize)
+        upper = _reflected(self.upper[lanes], z - self.settings.allowance)
+        lower = _reflected(
+            self.lower[lanes], -z - self.settings.allowance
+        )  # held as a positive sum
+        self.upper[lanes], self.lower[lanes] = upper[:, -1], lower[:, -1]
+
+        over = np.maximum(upper, lower) > self.settings.limit + 1e-9  # a tie is not over
+        alarm = at + over.argmax(axis=1)
+        moved = over.any(axis=1) & (alarm < stop)
+        self.at[lanes] = np.where(moved, alarm, at + block)
+        self.moving[lanes] = moved
+        self.turns[alarm[moved]] += 1
+        if self.sums is not None:
+            seen = rows < np.where(moved, alarm + 1, stop)[:, None]
+            self.sums[:, rows[seen]] = upper[seen], -lower[seen]
+        return int(moved.sum())
+
+    def _search(self, lanes: Ints, search: int) -> int:
+        """Slide moving cows' windows on, and return how many transitions ended."""
+        starts = self.at[lanes, None] + np.arange(search)
+        windows = self.test.at(starts.ravel(), np.repeat(lanes, search))
+        decisive = (windows.settled | ~windows.fits).reshape(starts.shape)
+        first = decisive.argmax(axis=1) + np.arange(len(lanes)) * search
+        self.at[lanes] += search
+
+        settled = windows.settled[first]
+        found = first[settled]
+        origin = np.array([windows.x[found], windows.y[found]])
+        self._begin_residency(lanes[settled], windows.middle[found], origin)
+        self.turns[windows.middle[found]] -= 1
+
+        # The window after the last one that fits is always reached, since it lies within the piece.
+        ran_out = lanes[~windows.fits[first]]
+        self.at[ran_out] = self.pieces.stops[ran_out]
+        self.turns[self.at[ran_out]] -= 1
+        return len(found) + len(ran_out)
+
+
+def _reflected(start: Floats, steps: Floats) -> Floats:
+    """The recursion s = max(0, s + step) along each row."""
+    sums = steps.cumsum(axis=1)
+    sums += start[:, None]
+    sums -= np.minimum(np.minimum.accumulate(sums, axis=1), 0)
+    return sums
+
+
+def _adapt(width: int, ended: int, lanes: int) -> int:
+    """Long blocks waste work past an alarm, and short ones waste calls. Aim between the two."""
+    if ended < 0.3 * lanes or width * lanes < 1024:
+        return width * 2 if ended < lanes else width
+    return width * 3 // 4 if ended > 0.6 * lanes else width

@@ -1,0 +1,57 @@
+"""The track methods' settings and defaults. Nothing heavy is imported here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cowtools.errors import require
+from cowtools.units import Duration, Window
+
+Align = Literal["forward", "centre", "trailing"]
+Average = Literal["mean", "median"]
+Method = Literal["hybrid", "fixed", "self-starting"]
+
+TWO_HOURS = Duration(7200)
+FOUR_MINUTES = Window(Duration(240))
+ELEVEN_FIXES_OF_8_S = Window(Duration(88))
+
+
+@dataclass(frozen=True)
+class GapRule:
+    max_gap: Duration | None = None  # None: 5 min, or 3 median steps if that is longer
+    bridge: Duration = TWO_HOURS
+    bridge_radius_m: float = 3.0
+
+    def __post_init__(self) -> None:
+        require(self.max_gap is None or self.max_gap > 0, "max-gap must be above 0")
+
+
+@dataclass(frozen=True)
+class SmoothSettings:
+    window: Window = FOUR_MINUTES
+    align: Align = "forward"
+    average: Average = "mean"
+
+
+@dataclass(frozen=True)
+class CusumSettings:
+    sigma: float = 3.0
+    settle: Window = ELEVEN_FIXES_OF_8_S
+    allowance: float = 1.0  # the paper's k
+    limit: float = 1.0  # h
+    tolerance: float = 0.1  # t
+    required: int | None = None  # m; None means all
+    first_fixes: int = 10
+    method: Method = "hybrid"
+    mean: float | None = None
+    origin: tuple[float, float] | None = None
+    winsorize: float | None = None
+    column: str | None = None
+
+    def __post_init__(self) -> None:
+        require(self.sigma > 0, "sigma must be above 0")
+        require(self.winsorize is None or self.winsorize > 0, "winsorize must be above 0")
+        require(
+            (self.method == "fixed") == (self.mean is not None),
+            "--method fixed needs --mean, and no other method takes it",
+        )
+        require(not (self.column and self.origin), "a signal has no origin; give only one of them")

@@ -1,0 +1,64 @@
+"""Label rows as normal, fuzzy, abnormal or excluded, from recorded events.
+
+A day with a recorded state is abnormal, and the days around it are fuzzy. A day with a barn event is
+excluded. A row takes the worst label of the days that it touches, and excluded is the worst.
+
+  event                                        days before   after
+  oestrus (estrus, heat)                       2             1
+  calving, mastitis, lameness, other disease   2             7
+  accident, LPS injection                      0             7
+  acidosis                                     1             0
+  mixing, disturbance, management change       excluded on the day
+
+An unknown event counts as other disease, and stderr names it. With --scheme fbat there are no fuzzy
+days: 2 days before any state to 1 after it are abnormal.
+
+Input:
+  Fixes, bouts, hours, windows or days. The events file has cow, date and event.
+
+Output:
+  The same rows in the same order, plus label and event. The event is the nearest one that gave the
+  label, under the name in the table above; it is empty on a normal row.
+
+Memory:
+  The events, and about a million rows. The rest wait in a temporary file.
+
+Differences from the paper:
+  Guien et al. remove the days with barn events. We keep the rows and mark them, and no command learns
+  from them or scores them.
+
+Examples:
+  cow-label --events events.csv hours.csv | cow-fbat | cow-stats score
+  cow-label --events events.csv --scheme fbat --span oestrus=1,2 intake.csv
+"""
+
+from typing import Annotated
+
+from cowtools import notes
+from cowtools.shell.app import App
+from cowtools.shell.options import Events, Piped, converted, option
+from cowtools.studies.events import Scheme, parse_span
+
+
+def main(
+    pipe: Piped,
+    events: Events,
+    scheme: Annotated[Scheme, option("Whose labels: the wavelet or the FBAT paper's.")] = "fuzzy",
+    span: Annotated[
+        list[str] | None,
+        option("Change an event's days. May be repeated.", value="EVENT=BEFORE,AFTER"),
+    ] = None,
+) -> None:
+    from cowtools.studies import labels
+    from cowtools.tables.shapes import ANY_TABLE, EVENTS
+
+    spans = dict(converted("--span", text, parse_span) for text in span or [])
+    marked = labels.marked_days(pipe.input.read_side("events", events, EVENTS), scheme, spans)
+    table = pipe.read([shape.whole_rows for shape in ANY_TABLE])
+    notes.name("have events, but are not in the input", {*marked["cow"].drop_nulls()} - table.cows)
+    pipe.write(
+        table.in_order(lambda rows: labels.add_labels(rows, marked, table.shape.order or "date"))
+    )
+
+
+app = App("cow-label", __doc__, main)

@@ -1,0 +1,17 @@
+"""Repeat the papers' experiments on your own herd.
+
+Each study is seeded, and gives the same figures on any number of cores. cow-plot draws the result.
+
+Memory:
+  The whole input, once in each process.
+
+Examples:
+  cow-study sweep fixes.csv | cow-plot -o sweep.png
+  cow-label --events events.csv intake.csv | cow-study vote
+"""
+
+from cowtools.shell.app import App
+
+from . import classifiers, fbat, forest, importance, sweep, vote
+
+app = App("cow-study", __doc__, subcommands=(sweep, fbat, forest, vote, classifiers, importance))

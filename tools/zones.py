@@ -1,0 +1,57 @@
+"""Say which zone of the barn each fix or bout is in.
+
+The smallest zone that holds a point wins, edges included, and a point in none is outside. Each zone
+has a use: rest, eat or alley.
+
+Barn files:
+  There are four forms, told by content.
+
+    rectangles   zone,x_min,y_min,x_max,y_max in metres; an empty cell is unbounded
+    polygons     zone,x,y in metres; successive rows with one name are one polygon
+    GeoJSON      polygons with a zone or name property, in metres or in degrees
+    CowView      Unit,x1..x4,y1..y4 in centimetres, read as metres
+
+  The use comes from a use column or property. Else it comes from the name: resting, cubicle, bed or
+  straw; feeding, feed, trough or bunk (but not a water trough); alley. Else it is that of the
+  smallest zone with a use that holds most of this one. What is left, outside included, is alley, and
+  stderr names those zones.
+
+  A map in degrees is projected as cow-read projects collars. Give both commands the same --crs.
+
+Input:
+  Fixes or bouts, with x and y in metres.
+
+Output:
+  The same rows in the same order, plus zone and use. Bouts also get from_zone and to_zone: for a
+  transition, the zones of the residencies before and after it. They are empty at a gap.
+
+Memory:
+  About a million rows, or one cow's if she has more. The rest wait in a temporary file.
+
+Differences from the paper:
+  Partner's barn is three bands of y: milking under 10 m, feeding to 20 m, and resting above. Three
+  rectangles with empty x cells give the same zones. There is no default barn.
+
+Examples:
+  cow-smooth fixes.csv | cow-cusum | cow-zones --barn barn.csv | cow-stats budget
+  cow-zones --barn barn.csv fixes.csv | cow-activity
+"""
+
+from typing import Annotated
+
+from cowtools.shell.app import App
+from cowtools.shell.options import Crs, Piped, file
+
+
+def main(pipe: Piped, barn: Annotated[str, file("The barn's zones.")], crs: Crs = None) -> None:
+    from cowtools.tables.barns import read_barn
+    from cowtools.tables.shapes import FIXES, PLACED_BOUTS
+    from cowtools.tracks.zones import add_zones
+
+    zones = read_barn(barn, pipe.input.reading, crs)
+    table = pipe.read([PLACED_BOUTS.whole_rows, FIXES.whole_rows])
+    are_bouts = table.shape.order == "start"
+    pipe.write(table.in_order(lambda rows: add_zones(rows, zones, are_bouts)))
+
+
+app = App("cow-zones", __doc__, main)
