@@ -56,7 +56,9 @@ def attempt(task: Task, contest: Contest, job: tuple[str, int]) -> dict[str, obj
     else:
         classifier = _from_aeon(method, seed, contest.time_limit / 60)
         started = time.process_time()
-        flagged = classifier.fit(task.train, task.train_abnormal.astype(int)).predict(task.test) == 1
+        flagged = (
+            classifier.fit(task.train, task.train_abnormal.astype(int)).predict(task.test) == 1
+        )
     return {
         "method": method,
         **scores.confusion(flagged, task.test_abnormal),
@@ -76,7 +78,9 @@ def _task(hours: pl.DataFrame, contest: Contest) -> Task:
         f"{len(train):,} windows train ({abnormal[train].sum():,} abnormal), and {len(test):,} are "
         f"tested ({abnormal[test].sum():,} abnormal)"
     )
-    return Task(found.values(train).T.copy(), abnormal[train], found.values(test).T.copy(), abnormal[test])
+    return Task(
+        found.values(train).T.copy(), abnormal[train], found.values(test).T.copy(), abnormal[test]
+    )
 
 
 def _from_aeon(method: str, seed: int, minutes: float) -> Any:

@@ -35,13 +35,14 @@ class CsvCells:
         self.unnamed = {f"column_{i + 1}" for i, name in enumerate(written) if not name}
         self.names = [name or f"column_{i + 1}" for i, name in enumerate(written)]
         check_names(source.name, self.names)
-        self._note_titles(top[:-1])
+        self.titles = top[:-1]
         self.decimal_comma_likely = self.delimiter == ";"
         rows = [_split(line, self.delimiter) for line in source.head[self.first_row - 1 :][:200]]
         self.sample = self._frame([row for row in rows if len(row) == len(self.names)])
 
     def chunks(self, roles: Roles) -> Iterator[tuple[Sequence[str], pl.DataFrame]]:
         wanted = roles(self.names)
+        self._note_titles()
         for line, block in self._records():
             cells = self._quickly(block, line, wanted)
             if cells is None:
@@ -50,7 +51,8 @@ class CsvCells:
             stray = {name for name in self.unnamed if cells[name].null_count() == cells.height}
             yield self.names, cells.select(*(name for name in wanted if name not in stray), LINE)
 
-    def _note_titles(self, titles: list[list[str]]) -> None:
+    def _note_titles(self) -> None:
+        titles = self.titles
         for line, row in enumerate(titles, 1):
             if len(_essence(row)) == len(self.names) > 2:
                 raise DataError(

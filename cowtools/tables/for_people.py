@@ -24,6 +24,8 @@ def table(frame: pl.DataFrame) -> bytes:
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         right = column.dtype.is_numeric()
         columns.append([g + c if right else c + g for g, c in zip(gaps, cells, strict=True)])
+    if not frame.dtypes[-1].is_numeric():  # a long last column would wrap its rule
+        columns[-1][1] = "-" * cell_len(frame.columns[-1])
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True)).encode()
 
 

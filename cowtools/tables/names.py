@@ -1,7 +1,7 @@
 """Which of a file's columns are ours."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 import polars as pl
@@ -37,6 +37,10 @@ NUMBER = r"^[+-]?[\d.,]+([eE][+-]?\d+)?$"
 CLOCK_ALONE = r"(?i)^\d{1,2}(:\d\d|\s*[ap]\.?m|\.\d\d(\.\d\d)?$)"
 # A time may be put together from these. They are read beside the time column itself.
 TIME_DATE, TIME_HOUR = "time (date)", "time (hour)"
+
+
+class Mismatch(DataError):
+    """A file lacks columns that a shape needs."""
 
 
 def plain(name: str) -> str:
@@ -83,7 +87,7 @@ class Header:
 
     def match(self, shapes: Sequence[Shape]) -> Match:
         """Fit the first shape that has all it needs, or explain what the nearest one lacks."""
-        self._check_named(shapes)
+        self.check_named(shapes)
         attempts = []
         for shape in shapes:
             theirs = self._fit(shape)
@@ -96,7 +100,7 @@ class Header:
             attempts.append((lacks, shape))
         lacks, shape = min(attempts, key=lambda attempt: len(attempt[0]))
         shown = ", ".join(name[:30] for name in self.names[:12]) + ", ..." * (len(self.names) > 12)
-        raise DataError(
+        raise Mismatch(
             f"{self.file} has no column {', '.join(lacks)}, needed for {shape.name} "
             f"(it has {shown or 'none'}); {self._advice(lacks)}"
         )
@@ -109,9 +113,8 @@ class Header:
         notes.name("left out columns that hold no numbers", text)
         return tuple(name for name in others if name not in text)
 
-    def _check_named(self, shapes: Sequence[Shape]) -> None:
-        usable = {column.name for shape in shapes for column in shape.columns}
-        usable |= {"date", "hour"} if "time" in usable else set()
+    def check_named(self, shapes: Sequence[Shape]) -> None:
+        usable = {name for shape in shapes for name in shape.names}
         for ours in self.reading.named_columns.keys() - usable:
             raise UsageError(f"--col: {ours!r} is none of {', '.join(sorted(usable))}")
 
@@ -120,7 +123,7 @@ class Header:
         for column in shape.columns:
             if column.name == "time":
                 theirs |= self._time(column)
-            elif name := self._find(column):
+            elif name := self._find(column, taken={plain(c.name) for c in shape.columns}):
                 theirs[column.name] = name
         return theirs
 
@@ -139,14 +142,14 @@ class Header:
     def _holds(self, name: str, pattern: str) -> bool:
         return name in self.sample and tidy(self.sample[name]).str.contains(pattern).any()
 
-    def _find(self, column: Column) -> str | None:
+    def _find(self, column: Column, taken: Set[str] = frozenset()) -> str | None:
         named = self.reading.named_columns
         wanted = named.get(column.name, column.name)
         free = [n for n in self.names if column.name in named or n not in named.values()]
         found = [name for name in free if name == wanted]
         found = found or [name for name in free if plain(name) == plain(wanted) != ""]
         if column.name not in named:
-            found = found or [name for name in free if plain(name) in spellings(column)]
+            found = found or [name for name in free if plain(name) in spellings(column) - taken]
         elif not found:
             raise DataError(
                 f"{self.file} has no column {quoted(wanted)}, which --col names for {column.name}; "

@@ -110,13 +110,14 @@ class Parser:
     ) -> tuple[list[pl.Series], pl.Series, Problems]:
         part = {ours: chunk[theirs] for ours, theirs in match.theirs.items()}
         place = f"{self.faults.file}, column {self._name(column, match)}"
-        if column.name != "time" or TIME_DATE not in part:
+        # An end may be a clock time too, on the date of the row's time.
+        if column.name not in ("time", "end") or TIME_DATE not in part:
             shown = part[column.name]
             times = self.times.read(shown, place)
         else:
             dates = by_distinct(part[TIME_DATE], _without_midnight)
-            hours = part.get(TIME_HOUR)
-            shown = dates + " " + (tidy(part["time"]) if hours is None else hours)
+            hours = part.get(TIME_HOUR) if column.name == "time" else None
+            shown = dates + " " + (tidy(part[column.name]) if hours is None else hours)
             times = self.times.read(shown if hours is None else dates, place, hours)
         problems = [(times["wrong"], f"is not a {column.kind} that can be read")]
         if column.kind == "date":

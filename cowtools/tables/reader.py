@@ -1,5 +1,7 @@
 """The one reader: any number of files, in any form that we know, to one checked table."""
 
+import os
+from dataclasses import replace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 
@@ -37,6 +39,47 @@ def read_side(file: str, role: str, shapes: Shapes, reading: Reading) -> pl.Data
     return read([file], shapes, reading.side(role)).whole()
 
 
+def read_kinds(files: Sequence[str], shapes: Sequence[Shape], reading: Reading) -> list[Table]:
+    """Read files of several kinds: a table for each shape that some file fits."""
+    sources: dict[Shape, list[Source | str]] = {}
+    named: dict[Shape, dict[str, str]] = {}
+    for file in files:
+        source = open_source(file, reading)
+        header = peek(source, shapes, reading)
+        # --col need only apply to one of the kinds.
+        theirs = set(map(names.plain, header.names))
+        columns = {
+            our: their for our, their in reading.columns.items() if names.plain(their) in theirs
+        }
+        header = replace(header, reading=replace(reading, columns=columns))
+        match = header.match(shapes) if header.names else Match(shapes[0], {}, (), ())
+        used = {our: their for our, their in columns.items() if our in match.shape.names}
+        named[match.shape] = named.get(match.shape, {}) | used
+        # A pipe cannot be opened again, and a thousand files cannot all stay open.
+        sources.setdefault(match.shape, []).append(file if os.path.isfile(file) else source)
+    for ours in reading.columns.keys() - {ours for used in named.values() for ours in used}:
+        raise DataError(
+            f"no input has the column {reading.columns[ours]!r} for {ours}; check --col"
+        )
+    return [
+        read_sources(
+            (open_source(item, reading) if isinstance(item, str) else item for item in items),
+            shape,
+            replace(reading, columns=named[shape]),
+        )
+        for shape, items in sources.items()
+    ]
+
+
+def peek(source: Source, shapes: Sequence[Shape], reading: Reading) -> Header:
+    """A source's header, without using up its rows."""
+    known = names.known_names(shapes, reading)
+    cells = open_cells(
+        source, Faults(source.name, reading), lambda name: names.plain(name) in known
+    )
+    return Header(source.name, cells.sample.columns, cells.sample, reading)
+
+
 def open_cells(source: Source, faults: Faults, is_known: Callable[[str], bool]) -> Cells:
     if source.is_json:
         return json_cells.JsonCells(source, faults)
@@ -53,7 +96,7 @@ def read_sources(
     job = _Job([shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener)
     table, done = None, 0
     for rows in job.rows(sources):
-        table = table or Table(job.shapes[0], reading, job.files, job.is_json)
+        table = table or Table(job.first, reading, job.files, job.is_json)
         table.add(each(rows) if each else rows)
         notes.progress("rows read", done := done + rows.height)
     assert table
@@ -69,6 +112,7 @@ class _Job:
         self.offsets = parsing.OffsetWatch()
         self.files: list[str] = []
         self.is_json = False
+        self.first = Match(shapes[0], {}, (), ())
 
     def rows(self, sources: Iterable[Source]) -> Iterator[pl.DataFrame]:
         """Typed rows, at least one frame of them. Cells wait while their times are in doubt."""
@@ -100,6 +144,7 @@ class _Job:
             cells = self.opener(source, faults, lambda name: names.plain(name) in self.known)
             parser = parsing.Parser(faults, self.times, cells.decimal_comma_likely)
             for match, chunk in self._matched(source.name, cells):
+                self.first = self.first if self.first.theirs else match
                 self.shapes = [match.shape]  # every later file must be of the same kind
                 yield number, parser, match, chunk
 

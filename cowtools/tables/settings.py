@@ -7,7 +7,6 @@ from typing import Literal
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 Format = Literal["csv", "ndjson", "table", "xlsx"]
-Unit = Literal["m", "cm", "mm", "ft", "kg", "g", "lb"]
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,12 @@ class Shape:
         return replace(self, columns=tuple(merged.values()))
 
     @property
+    def names(self) -> set[str]:
+        """What --col can name."""
+        names = {column.name for column in self.columns}
+        return names | {"date", "hour"} if "time" in names else names
+
+    @property
     def whole_rows(self) -> "Shape":
         return replace(self, others="keep")
 
@@ -97,6 +103,19 @@ ZONED_FIXES = replace(FIXES.plus(STATE.optional, USE), name="zoned fixes")
 HOURLY_SECONDS = HOURS.plus(*SECONDS_BY_USE, COVERAGE, Column("activity", needs="nothing"))
 FLAGGED_WINDOWS = WINDOWS.plus(SCORE.optional, FLAG)
 EVENTS = Shape("events", (COW.may_be_empty, DATE, EVENT))
+TAGS = Shape(
+    "tags",
+    (
+        Column("tag", "text", spellings=("tagid", "transponder", "collar")),
+        COW,
+        START.optional,
+        END.optional,
+    ),
+)
+PERIODS = (
+    Shape("periods", (COW.optional, START.may_be_empty, END.may_be_empty)),
+    Shape("periods", (COW.optional, DATE)),
+)
 SIGHTINGS = replace(FIXES, name="sightings")
 P_VALUES = Shape(
     "p-values", (Column("p", "amount", "column", most=1, spellings=("pvalue",)),)

@@ -87,7 +87,7 @@ class Sorter:
         self.runs: list[Run] = []
         self.waiting: list[pl.DataFrame] = []
         self.waiting_bytes = 0
-        self.sizes: Counter[Any] = Counter()
+        self._sizes: Counter[Any] = Counter()
         self.template = pl.DataFrame()  # every column seen, and no rows
 
     def add(self, rows: pl.DataFrame) -> None:
@@ -99,10 +99,16 @@ class Sorter:
         if self.waiting_bytes >= RUN_BYTES:
             self._store()
 
+    @property
+    def sizes(self) -> Counter[Any]:
+        """The rows in each group."""
+        self._store()
+        return self._sizes
+
     def batches(self, most_rows: int) -> Iterator[pl.DataFrame]:
         """At least one batch. A group larger than `most_rows` is a batch of its own."""
-        self._store()
-        groups, rows = [], 0
+        groups: list[Any] = []
+        rows = 0
         for group in sorted(self.sizes):
             if groups and rows + self.sizes[group] > most_rows:
                 yield self._batch(groups)
@@ -122,7 +128,7 @@ class Sorter:
         else:
             codes = np.searchsorted(groups.to_numpy(), rows[self.group].to_numpy())
         counts = np.bincount(codes)
-        self.sizes.update(dict(zip(groups, counts.tolist(), strict=True)))
+        self._sizes.update(dict(zip(groups, counts.tolist(), strict=True)))
         rows = rows.drop(self.group)
         if (codes[1:] < codes[:-1]).any():
             rows = rows[_stable_order(codes, len(groups))]

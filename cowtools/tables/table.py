@@ -8,7 +8,7 @@ from cowtools import clock, notes
 from cowtools.tables import plausibility, repeats, timezones
 from cowtools.tables.cells import LINE, Faults
 from cowtools.tables.settings import Reading
-from cowtools.tables.shapes import Shape
+from cowtools.tables.names import Match
 from cowtools.tables.spool import Sorter
 
 BATCH_ROWS = 1_000_000
@@ -17,9 +17,10 @@ FILE_SHIFT = 40  # in a table, LINE also holds the file's number, above this bit
 
 
 class Table:
-    def __init__(self, shape: Shape, reading: Reading, files: list[str], is_json: bool) -> None:
-        self.shape, self.reading, self.files, self.is_json = shape, reading, files, is_json
-        self._sorter = Sorter("cow", shape.order or LINE)
+    def __init__(self, match: Match, reading: Reading, files: list[str], is_json: bool) -> None:
+        self.shape, self.theirs = match.shape, match.theirs
+        self.reading, self.files, self.is_json = reading, files, is_json
+        self._sorter = Sorter("cow", self.shape.order or LINE)
         self._unsorted: list[pl.DataFrame] = []
         self._walked = False
 

@@ -1,0 +1,66 @@
+"""Positions, in metres and without their faults."""
+
+import numpy as np
+import polars as pl
+
+from cowtools import arrays, clock, notes
+from cowtools.units import Duration
+
+LONGEST_JUMP = 10  # fixes in a row that can be one fault
+PASSES = 20
+FAILED = (pl.col("latitude") == 0) & (pl.col("longitude") == 0)
+
+
+def project(rows: pl.DataFrame, crs: str) -> pl.DataFrame:
+    from cowtools.tables.projection import to_metres
+
+    x, y = to_metres(arrays.floats(rows, "longitude"), arrays.floats(rows, "latitude"), crs)
+    reached = np.isfinite(x + y)
+    notes.count(f"dropped {{n}} fixes that {crs} cannot reach", int((~reached).sum()))
+    return rows.with_columns(x=x, y=y).filter(reached)
+
+
+def hold(stays: pl.DataFrame, every: Duration) -> pl.DataFrame:
+    """Positions that last from `time` to `end`, as regular fixes and one at the end."""
+    length = clock.micros(stays, "end") - clock.micros(stays, "time")
+    possible = (length >= 0) & (length <= clock.DAY)
+    notes.count(
+        "dropped {n} position{s} that last under nothing or over a day", int((~possible).sum())
+    )
+    stays, length = stays.filter(possible), length[possible]
+    stay, rank = arrays.ranges(-(-length // every.micros))
+    during = stays[stay].with_columns(
+        clock.instants("time", clock.micros(stays, "time")[stay] + rank * every.micros)
+    )
+    last = stays.with_columns(clock.carry("end", "time")).join(during, ["cow", "time"], "anti")
+    return pl.concat([during, last]).sort("cow", "time")
+
+
+def remove_jumps(fixes: pl.DataFrame, max_speed: float) -> pl.DataFrame:
+    """Cut tracks at each step that is too fast, and drop the short stretches between longer ones."""
+    before = fixes.height
+    for _ in range(PASSES):
+        new_cow = arrays.changes(fixes["cow"])
+        x, y = arrays.floats(fixes, "x"), arrays.floats(fixes, "y")
+        move = np.hypot(x - np.roll(x, 1), y - np.roll(y, 1))
+        jump = (
+            move > max_speed * arrays.steps(clock.micros(fixes, "time")) / clock.SECOND
+        ) & ~new_cow
+        starts, stops = arrays.runs(jump | new_cow)
+        sizes = stops - starts
+        entered, left = jump[starts], np.append(jump, False)[stops]
+        # At a track's end a stretch has one neighbour, and must be shorter than that one.
+        least = np.minimum(
+            np.where(entered, np.roll(sizes, 1), np.inf), np.where(left, np.roll(sizes, -1), np.inf)
+        )
+        fault = (entered | left) & (sizes <= LONGEST_JUMP) & (sizes <= least - (entered != left))
+        if not fault.any():
+            break
+        fixes = fixes.filter(~np.repeat(fault, sizes))
+    notes.count(
+        f"dropped {{n}} fixes that jump faster than {max_speed:g} m/s", before - fixes.height
+    )
+    notes.count(
+        "kept {n} fast step{s} after which the track stays in its new place", int(jump.sum())
+    )
+    return fixes

@@ -1,0 +1,89 @@
+"""cow-read's options, in groups."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated
+
+from cowtools.errors import UsageError
+from cowtools.exports.settings import Conversion, Naming, Unit
+from cowtools.shell.app import Options, refuse_beside
+from cowtools.shell.options import Crs, day, duration, file, option
+from cowtools.shell.pipe import Input
+from cowtools.units import Duration
+
+if TYPE_CHECKING:
+    from cowtools.exports.periods import Selection
+
+NEVER = Duration(0)
+
+
+def _naming(
+    cow: Annotated[str | None, option("The one cow that all the rows are of.", value="ID")] = None,
+    cow_from_name: Annotated[
+        bool, option("Take the cow from each file's name.", "--cow-from-name")
+    ] = False,
+    name_pattern: Annotated[
+        str | None, option("Take her from the part of it that this captures.", value="REGEX")
+    ] = None,
+    date: Annotated[dt.date | None, day("The day of rows that only have a time.")] = None,
+) -> Naming:
+    if cow:
+        refuse_beside("beside --cow", "cow_from_name", "name_pattern")
+    try:
+        re.compile(name_pattern or "")
+    except re.error as error:
+        raise UsageError(f"--name-pattern: {error}") from error
+    return Naming(cow, cow_from_name or bool(name_pattern), name_pattern, date)
+
+
+def _conversion(
+    units: Annotated[Unit | None, option("Of positions or intake. [the layout's]")] = None,
+    crs: Crs = None,
+    every: Annotated[
+        Duration, duration("The step of fixes made from lasting positions.")
+    ] = Conversion.every,
+    max_speed: Annotated[float | None, option("Drop faster jumps.", value="M/S")] = None,
+    max_visit: Annotated[
+        float, option("Drop larger visits.", value="KG", min=0)
+    ] = Conversion.max_visit_kg,
+) -> Conversion:
+    return Conversion(units, crs, every, max_speed, max_visit)
+
+
+def _selecting(
+    tags: Annotated[str | None, file("Who wore which tag: tag,cow,start,end.")] = None,
+    settle: Annotated[Duration, duration("Drop this long around each change of tag.")] = NEVER,
+    exclude: Annotated[str | None, file("Periods to drop: cow,start,end.")] = None,
+    skip_first: Annotated[Duration, duration("Drop the start of each day.")] = NEVER,
+) -> Callable[[Input], "Selection"]:
+    if not tags:
+        refuse_beside("without --tags", "settle")
+
+    def load(source: Input) -> "Selection":
+        from cowtools.exports.periods import Periods, Selection, assignments
+        from cowtools.tables.shapes import PERIODS, TAGS
+
+        worn = assignments(source.read_side("tags", tags, TAGS), tags) if tags else None
+        dropped = (
+            Periods.of(source.read_side("exclude", exclude, PERIODS), exclude) if exclude else None
+        )
+        return Selection(worn, settle, dropped, skip_first)
+
+    return load
+
+
+def refuse_unused(layout: str, records: str) -> None:
+    users = {
+        "crs": ("degrees",),
+        "every": ("fixes",),
+        "max_speed": ("fixes", "degrees"),
+        "max_visit": ("visits",),
+        "skip_first": ("fixes", "degrees", "samples", "visits"),
+    }
+    refuse_beside(f"on {layout}", *(name for name, kinds in users.items() if records not in kinds))
+
+
+Names = Annotated[Naming, Options(_naming)]
+Converting = Annotated[Conversion, Options(_conversion)]
+Selecting = Annotated[Callable[[Input], "Selection"], Options(_selecting)]
