@@ -50,6 +50,11 @@ def learn(
     assert herd is not None
     how = "the best mean of both recalls on" if labelled else f"the {percentile:g}th percentile of"
     notes.say(f"learned the threshold {herd:.6g} from the input: {how} {windows.height:,} windows")
+    if labelled:
+        shares = dict(windows.group_by("label").agg((pl.col("score") > herd).mean()).iter_rows())
+        notes.say(
+            f"it flags {shares['abnormal']:.0%} of the abnormal ones, and {shares['normal']:.0%} of the normal"
+        )
     cows = windows.partition_by("cow") if per_cow else []
     own = {cow["cow"][0]: found for cow in cows if (found := threshold(cow)) is not None}
     return FourierModel(settings, herd, own)

@@ -17,7 +17,7 @@ from cowtools.tracks.settings import GapRule
 from cowtools.units import Duration, Window
 
 T = TypeVar("T")
-SIDE_FILES = ("barn", "events", "groups", "sightings", "tags", "exclude")
+SIDE_FILES = ("barn", "events", "groups", "sightings", "tags", "exclude", "flags")
 RESERVED = ("cow", "time", "date", "start", "end", "label", "event")
 
 

@@ -53,6 +53,12 @@ class Output:
     def on_terminal(self) -> bool:
         return self.file is None and sys.stdout.isatty()
 
+    def write_bytes(self, data: bytes) -> None:
+        from cowtools.tables import outputs
+
+        with outputs.opened(self.file) as stream:
+            stream.write(data)
+
     def write(
         self,
         frames: "pl.DataFrame | Iterable[pl.DataFrame]",

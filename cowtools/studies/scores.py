@@ -19,7 +19,10 @@ def confusion(flagged: Bools, abnormal: Bools) -> Row:
     fp, tn = int((flagged & ~abnormal).sum()), int((~flagged & ~abnormal).sum())
     recall, specificity = _share(tp, tp + fn), _share(tn, tn + fp)
     return {
-        **{"tp": tp, "fn": fn, "fp": fp, "tn": tn},
+        "tp": tp,
+        "fn": fn,
+        "fp": fp,
+        "tn": tn,
         "accuracy": _share(tp + tn, len(flagged)),
         "precision": _share(tp, tp + fp),
         "recall": recall,

@@ -165,3 +165,7 @@ def from_verbatim(tokens: pl.Series) -> pl.Series:
     token = pl.col("v").cast(pl.String)
     strings = pl.when(token.str.starts_with('"')).then(token).str.json_decode(pl.String)
     return tokens.to_frame("v").select(strings.fill_null(token).alias(tokens.name)).to_series()
+
+
+def as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.with_columns(from_verbatim(cells) for cells in frame if cells.dtype == pl.Binary)

@@ -1,8 +1,8 @@
 """The one reader: any number of files, in any form that we know, to one checked table."""
 
 import os
-from dataclasses import replace
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 import polars as pl

@@ -102,6 +102,7 @@ ZONED_BOUTS = replace(BOUTS.plus(ZONE.optional, USE), name="zoned bouts")
 ZONED_FIXES = replace(FIXES.plus(STATE.optional, USE), name="zoned fixes")
 HOURLY_SECONDS = HOURS.plus(*SECONDS_BY_USE, COVERAGE, Column("activity", needs="nothing"))
 FLAGGED_WINDOWS = WINDOWS.plus(SCORE.optional, FLAG)
+FLAGGED_DAYS = Shape("flagged days", (COW.may_be_empty, DATE, FLAG.may_be_empty))
 EVENTS = Shape("events", (COW.may_be_empty, DATE, EVENT))
 TAGS = Shape(
     "tags",
@@ -154,6 +155,17 @@ def measures_of(names: Sequence[str]) -> list[Shape]:
     if not names:
         return [replace(shape, others="measures") for shape in keyed]
     return [shape.plus(*(Column(name, needs="column") for name in names)) for shape in keyed]
+
+
+def herd_records(group: str | None) -> list[Shape]:
+    """Hours or days with any measure that cow-alert can use."""
+    pen = [Column(group, "text", "nothing")] if group else []
+    eating = Column("seconds", "amount", "nothing", spellings=("feedingdurations", "eatseconds"))
+    hours = HOURS.plus(*(column.optional for column in HOURLY_SECONDS.columns[2:]), *pen)
+    return [
+        replace(hours, any_of=("activity", *USES)),
+        replace(DAYS.plus(INTAKE.optional, eating, *pen), any_of=("intake", "seconds")),
+    ]
 
 
 def groups_by(column: str) -> Shape:

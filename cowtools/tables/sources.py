@@ -53,7 +53,11 @@ class Source:
 def open_source(path: str, reading: Reading) -> Source:
     """Open a file, or stdin for `-`."""
     name = STDIN if path == "-" else path
-    first, blocks = _peek(_read(path, name))
+    return from_bytes(name, _read(path, name), reading)
+
+
+def from_bytes(name: str, blocks: Blocks, reading: Reading) -> Source:
+    first, blocks = _peek(blocks)
     if first.startswith(b"\x1f\x8b"):
         first, blocks = _peek(_gunzip(name, blocks))
     if not first:

@@ -7,8 +7,8 @@ import polars as pl
 from cowtools import clock, notes
 from cowtools.tables import plausibility, repeats, timezones
 from cowtools.tables.cells import LINE, Faults
-from cowtools.tables.settings import Reading
 from cowtools.tables.names import Match
+from cowtools.tables.settings import Reading
 from cowtools.tables.spool import Sorter
 
 BATCH_ROWS = 1_000_000

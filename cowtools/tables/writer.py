@@ -19,11 +19,11 @@ def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> No
     if writing.to == "ndjson":
         blocks = _ndjson(parts)
     elif writing.to == "csv":
-        blocks = _csv(map(_as_text, parts))
+        blocks = _csv(map(json_cells.as_text, parts))
     else:
         from cowtools.tables import for_people
 
-        whole = pl.concat(map(_as_text, parts))
+        whole = pl.concat(map(json_cells.as_text, parts))
         blocks = iter([for_people.xlsx(whole) if writing.to == "xlsx" else for_people.table(whole)])
     with outputs.opened(writing.output) as stream:
         for block in blocks:
@@ -33,10 +33,6 @@ def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> No
 def _slices(frames: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
     for frame in [frames] if isinstance(frames, pl.DataFrame) else frames:
         yield from frame.iter_slices(SLICE_CELLS // frame.width) if frame.height else [frame]
-
-
-def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.with_columns(json_cells.from_verbatim(c) for c in frame if c.dtype == pl.Binary)
 
 
 def _csv(parts: Iterator[pl.DataFrame]) -> Iterator[bytes]:

@@ -1,7 +1,7 @@
 """The track methods' settings and defaults. Nothing heavy is imported here."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from cowtools.errors import require
 from cowtools.units import Duration, Window
@@ -30,6 +30,10 @@ class SmoothSettings:
     window: Window = FOUR_MINUTES
     align: Align = "forward"
     average: Average = "mean"
+
+    def __post_init__(self) -> None:
+        known = self.align in get_args(Align) and self.average in get_args(Average)
+        require(known, "align is forward, centre or trailing, and average is mean or median")
 
 
 @dataclass(frozen=True)

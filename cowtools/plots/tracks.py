@@ -1,0 +1,112 @@
+"""One cow's movements."""
+
+import matplotlib.dates as mdates
+import numpy as np
+import polars as pl
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Circle
+
+from cowtools.plots import canvas
+from cowtools.plots.settings import Drawing
+
+MOST_ZONE_NAMES = 20
+POINTS_AN_HOUR = 120  # a node's area
+
+
+def track(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> None:
+    times = mdates.date2num(canvas.moments(rows, "time" if "time" in rows else "start"))  # type: ignore[no-untyped-call]
+    points = rows.select("x", "y").to_numpy()
+    steps = np.stack([points[:-1], points[1:]], axis=1)
+    lines = LineCollection(
+        list(steps), array=times[:-1], linewidth=0.7, rasterized=len(steps) > 5000
+    )
+    lines.set_clim(times[0], max(times[-1], times[0] + 1e-3))
+    axes.add_collection(lines)
+    canvas.time_ticks(axes.figure.colorbar(lines, ax=axes, shrink=0.8).ax.yaxis)
+    label = f"residency (radius {drawing.sigma:g} m)"
+    for centre in _residencies(rows).select("x", "y").iter_rows():
+        axes.add_patch(
+            Circle(
+                centre, drawing.sigma, fill=False, color=canvas.RED, lw=0.6, zorder=3, label=label
+            )
+        )
+    _barn(axes, rows, drawing)
+
+
+def state(axes: Axes, fixes: pl.DataFrame, _: Drawing) -> None:
+    times = canvas.moments(fixes, "time")
+    moving = (fixes["state"] == "transition").to_numpy()
+    band = {
+        "transform": axes.get_xaxis_transform(),
+        "color": canvas.ORANGE,
+        "alpha": 0.45,
+        "lw": 0.5,
+    }
+    axes.fill_between(times, 0, 1, where=moving | np.roll(moving, 1), label="transition", **band)  # type: ignore[arg-type]
+    axes.plot(*canvas.with_breaks(times, fixes["distance"].to_numpy()), lw=0.8, label="distance")
+    axes.set_ylabel("metres from the latest origin")
+    canvas.time_ticks(axes.xaxis)
+
+
+def graph(axes: Axes, bouts: pl.DataFrame, drawing: Drawing) -> None:
+    stays = _residencies(bouts)
+    stays = stays.with_columns(hours=(pl.col("end") - pl.col("start")).dt.total_seconds() / 3600)
+    axes.plot(stays["x"], stays["y"], color=canvas.GREY, lw=0.5, alpha=0.6)
+    uses = stays.get_column("use", default=pl.Series(["residency"] * stays.height, dtype=str))
+    for use in uses.unique().sort():
+        some = stays.filter(uses == use)
+        colour = canvas.USE_COLOURS.get(use, canvas.BLUE)
+        axes.scatter(
+            some["x"], some["y"], some["hours"] * POINTS_AN_HOUR, colour, alpha=0.6, lw=0, zorder=3
+        )
+        axes.scatter(
+            [], [], POINTS_AN_HOUR, colour, alpha=0.6, lw=0, label=f"{use} (this size: 1 h)"
+        )
+    _barn(axes, bouts, drawing)
+
+
+def _residencies(rows: pl.DataFrame) -> pl.DataFrame:
+    if "state" not in rows:
+        return rows.clear()
+    if "time" in rows:
+        runs = rows.group_by(run=pl.col("state").rle_id(), maintain_order=True)
+        rows = runs.agg(pl.col("state").first(), pl.col("x", "y").mean())
+    return rows.filter(state="residency")
+
+
+def _barn(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> None:
+    """Frame the track, and the barn as far as it has bounds."""
+    points = rows.select("x", "y").to_numpy()
+    zones = drawing.barn.zones if drawing.barn else []
+    corners = shapely.get_coordinates([zone.shape for zone in zones])
+    points = np.vstack([points, corners[(abs(corners) < 1e8).all(axis=1)]])
+    low, high = points.min(axis=0) - drawing.sigma, points.max(axis=0) + drawing.sigma
+    for zone in reversed(zones):
+        shown = zone.shape & shapely.box(*low, *high)
+        for part in (part for part in shapely.get_parts(shown) if part.area):
+            colour = canvas.USE_COLOURS[zone.use or "alley"]
+            axes.fill(
+                *part.exterior.xy, facecolor=(colour, 0.12), edgecolor=canvas.GREY, lw=0.5, zorder=0
+            )
+        if shown.area and len(zones) <= MOST_ZONE_NAMES:
+            middle = shown.representative_point().coords[0]
+            box = {"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 1}
+            axes.text(
+                middle[0],
+                middle[1],
+                canvas.plain(zone.name),
+                ha="center",
+                va="center",
+                size=7,
+                bbox=box,
+                zorder=4,
+            )
+    axes.set(
+        xlim=(low[0], high[0]),
+        ylim=(low[1], high[1]),
+        xlabel="x (m)",
+        ylabel="y (m)",
+        aspect="equal",
+    )

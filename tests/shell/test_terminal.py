@@ -1,0 +1,46 @@
+"""What changes when a person is watching."""
+
+import io
+import os
+import pty
+import subprocess
+
+from cowtools import notes
+from cowtools.shell import stderr
+from tests.support import ENVIRONMENT
+
+
+def on_terminal(farm, *command):
+    ours, theirs = pty.openpty()
+    status = subprocess.call(
+        command, stdin=theirs, stdout=theirs, stderr=theirs, cwd=farm, env=ENVIRONMENT
+    )
+    shown = os.read(ours, 4000).decode()
+    os.close(ours)
+    os.close(theirs)
+    return status, shown
+
+
+def test_results_for_people_are_tables(farm):
+    status, shown = on_terminal(farm, "cow-stats", "budget", "zoned.csv")
+    assert status == 0 and shown.split()[:3] == ["cow", "date", "coverage"]
+
+
+def test_nothing_waits_for_a_keyboard_or_sprays_bytes(farm):
+    assert on_terminal(farm, "cow-smooth") == (
+        2,
+        "cow-smooth: no input; name a file or pipe one in (see --help)\r\n",
+    )
+    assert on_terminal(farm, "cow-plot", "intake.csv")[0] == 2
+    assert on_terminal(farm, "cow-smooth", "fixes.csv", "--to", "xlsx")[0] == 2
+
+
+def test_progress_only_on_a_terminal(monkeypatch):
+    monkeypatch.setattr(stderr, "PATIENCE_SECONDS", 0)
+    for watched in (True, False):
+        screen = io.StringIO()
+        screen.isatty = lambda watched=watched: watched
+        monkeypatch.setattr("sys.stderr", screen)
+        with stderr.reporting("cow-study"):
+            notes.progress("trials", 1, 2)
+        assert ("50%" in screen.getvalue()) == watched == bool(screen.getvalue())
