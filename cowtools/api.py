@@ -1,7 +1,7 @@
-"""The public functions: plain polars frames in and out, checked by the reader that the commands use.
+"""The public functions: plain polars frames in and out, checked by the commands' own reader.
 
-Rows may come in any order, and come back by cow and time. Times are naive or in one zone, whose clock
-sets days and hours. Missing is null. Notes go to the `cowtools` logger.
+Rows may come in any order, and come back by cow and time. Times are naive or in one zone, whose
+clock sets days and hours. Missing is null. Notes go to the `cowtools` logger.
 """
 
 import io
@@ -40,11 +40,14 @@ def read(
     tz: str | None = None,
     date_order: DateOrder | None = None,
 ) -> pl.DataFrame:
-    """Read files as one table. Other columns stay text. Times with offsets come in `tz`, else UTC."""
+    """Read files as one table. Other columns stay text. Offsets are turned to `tz`, else UTC."""
     require(table in _TABLES and files, f"name one of {', '.join(_TABLES)}, and then the files")
     reading = Reading(columns or {}, tz, date_order)
     return _plain(
-        reader.read([*map(os.fspath, files)], _TABLES[table].whole_rows, reading).whole(), tz
+        reader.read(
+            [os.fspath(file) for file in files], _TABLES[table].whole_rows, reading
+        ).whole(),
+        tz,
     )
 
 
@@ -131,7 +134,7 @@ def morning_list(
     budget: float = AlertSettings.budget,
     everything: bool = False,
 ) -> pl.DataFrame:
-    """cow-alert's rows: the latest flagged ones, worst first, or else every one that has a score."""
+    """cow-alert's rows: the latest flagged ones, worst first, or else all that have a score."""
     given = [(rows, shape) for rows, shape in ((hours, _HOURS), (days, _DAYS)) if rows is not None]
     require(given, "give hours, days or both")
     review = morning.review([_checked(*pair).whole() for pair in given], AlertSettings(budget))

@@ -10,5 +10,5 @@ EXTRAS = {"aeon": "study", "shap": "study", "torch": "deep"}
 def need(package: str) -> None:
     if find_spec(package) is None:
         raise UsageError(
-            f'this needs {package}; in the cowtools source folder, run pip install ".[{EXTRAS[package]}]"'
+            f'this needs {package}; in a clone of cowtools, run pip install ".[{EXTRAS[package]}]"'
         )

@@ -43,7 +43,7 @@ def named(template: str, names: set[str]) -> str:
 
 
 def inert(text: str) -> str:
-    """Text from the data, made safe for a terminal or a mail: control characters are spelled out."""
+    """Text from the data, safe for a terminal or a mail: control characters are spelled out."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

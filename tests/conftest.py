@@ -29,7 +29,7 @@ def farm(tmp_path_factory):
         cow-sim intake --cows 8 --days 24 --event-rate 1 > intake.csv
         cow-smooth fixes.csv | cow-cusum | cow-zones --barn barn.csv > zoned.csv
         awk 'NR % 40 == 1' fixes.csv > sightings.csv
-        printf 'cow,gait\nsim00001,lame\nsim00002,sound\nsim00003,lame\nsim00004,sound\n' > groups.csv
+        printf '%s\n' cow,gait sim0000{1,3},lame sim0000{2,4},sound > groups.csv
         printf 'tag,cow,start\nsim00001,Daisy,\nsim00001,Bella,2025-05-02 09:00\n' > tags.csv
         """,
         cwd=folder,

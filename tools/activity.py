@@ -13,15 +13,16 @@ Input:
 Output:
   Hours: cow, time (the hour's start), rest, alley and eat (seconds seen), coverage (their share of
   the hour) and activity (empty under --min-coverage). An hour that was not seen has no row. A
-  cow-day with a mean activity over --stuck-above is a stuck sensor: its rows stay, with the measures
-  empty.
+  cow-day with a mean activity over --stuck-above is a stuck sensor: its rows stay, with the
+  measures empty.
 
 Memory:
   About a million rows, or one cow's if she has more. The rest wait in a temporary file.
 
 Differences from the paper:
-  Guien et al. take every hour as whole, so a dropout looks like a change in behaviour. We divide by
-  the coverage. They remove a stuck sensor's days; we keep the rows, so that cow-alert can report them.
+  Guien et al. take every hour as whole, so a dropout looks like a change in behaviour. We divide
+  by the coverage. They remove a stuck sensor's days; we keep the rows, so that cow-alert can
+  report them.
 
 Examples:
   cow-smooth fixes.csv | cow-cusum | cow-zones --barn barn.csv | cow-activity

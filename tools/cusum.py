@@ -4,9 +4,10 @@ A cumulative sum watches each cow's distance from where she last settled. When i
 is in transition, until a window of her fixes is still. Smooth the fixes first.
 
 In a residency, z is the distance minus its mean so far, over sigma. The sums are upper = max(0,
-upper + z - k) and lower = min(0, lower + z + k). A window is still if the distances of its fixes from
-their mean position change, from each fix to the next, by less than sigma * min(t * step / 8 s, 1).
-It holds at least 3 fixes. The new residency starts at its middle fix, and its mean is the origin.
+upper + z - k) and lower = min(0, lower + z + k). A window is still if the distances of its fixes
+from their mean position change, from each fix to the next, by less than sigma * min(t * step / 8
+s, 1). It holds at least 3 fixes. The new residency starts at its middle fix, and its mean is the
+origin.
 
 The method fixed takes the mean from --mean. The method self-starting uses the running population
 standard deviation in z (z is 0 while that is 0), and sigma only to tell when she has settled.

@@ -4,24 +4,25 @@ In each 36 h window, keeps the lowest harmonics of the first 24 h and of the las
 the distance between the two on one clock. A window is flagged above a threshold.
 
 With labels from cow-label, the threshold is the one with the best mean of both recalls. Without
-them, or with no abnormal window, it is a percentile of the distances. With --per-cow, a cow who lacks
-either label gets the herd's. Fuzzy and excluded windows are scored, but never learned from.
+them, or with no abnormal window, it is a percentile of the distances. With --per-cow, a cow who
+lacks either label gets the herd's. Fuzzy and excluded windows are scored, but never learned from.
 
 Input:
   Hours: cow, time, and activity or the measure that --column names. Optionally label and event.
 
 Output:
-  Windows: cow, start, end (exclusive), score (in the measure's units), flag, and the label and event
-  of their worst hour. They slide by an hour of elapsed time. One with a missing hour is left out.
+  Windows: cow, start, end (exclusive), score (in the measure's units), flag, and the label and
+  event of their worst hour. They slide by an hour of elapsed time. One with a missing hour is left
+  out.
 
 Memory:
   About 60 bytes a window.
 
 Differences from the paper:
-  Wagner et al. turn every term by one phase, -2 pi q/p. That is right for harmonic 1 alone: it flips
-  the mean and each even harmonic, so a cow who repeats her day exactly scores above zero. We turn
-  harmonic f by f times as much. --sync published gives the authors' numbers, evaluated as their
-  program does at p points from 0 to p inclusive. --norm l1 is their poster's distance.
+  Wagner et al. turn every term by one phase, -2 pi q/p. That is right for harmonic 1 alone: it
+  flips the mean and each even harmonic, so a cow who repeats her day exactly scores above zero. We
+  turn harmonic f by f times as much. --sync published gives the authors' numbers, evaluated as
+  their program does at p points from 0 to p inclusive. --norm l1 is their poster's distance.
 
   The paper trains on accuracy over a balanced set and tries 10,000 thresholds. On a real herd plain
   accuracy would never flag, so we follow their program in using both recalls, and find the best

@@ -13,17 +13,17 @@ Input:
 
 Output:
   Windows: cow, start, end, score (between 0 and 1; higher is stranger), flag, and any label and
-  event. --explain adds feature_1, feature_2 and feature_3: the features whose SHAP values did most to
-  shorten a flagged window's paths. It needs the study extra.
+  event. --explain adds feature_1, feature_2 and feature_3: the features whose SHAP values did most
+  to shorten a flagged window's paths. It needs the study extra.
 
 Memory:
-  To learn, all the features: about 1 kB a window. With --model, only a few thousand windows' features
-  at a time.
+  To learn, all the features: about 1 kB a window. With --model, only a few thousand windows'
+  features at a time.
 
 Differences from the paper:
   Guien et al. say both "scikit-learn's defaults", which is 256 windows a tree, and "all of the
-  training set". We default to the first; --samples all is the second. They do not say in which order
-  correlated pairs are pruned: we take the closest pair first.
+  training set". We default to the first; --samples all is the second. They do not say in which
+  order correlated pairs are pruned: we take the closest pair first.
 
 Examples:
   cow-wavefeat hours.csv | cow-iforest | cow-stats days
@@ -32,9 +32,10 @@ Examples:
   cow-wavefeat --model day.json hours.csv | cow-iforest --model forest.json
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from cowtools import extras
 from cowtools.rhythm.settings import feature_names
@@ -60,10 +61,12 @@ def main(
     from cowtools.tables import models
     from cowtools.tables.shapes import windows_of
 
-    flag = forest.ForestModel.flag
+    flag: Callable[[forest.ForestModel, Any], Any] = forest.ForestModel.flag
     if explain:
         extras.need("shap")
-        from cowtools.rhythm.explain import flag_and_explain as flag
+        from cowtools.rhythm.explain import flag_and_explain
+
+        flag = flag_and_explain
     if threshold is not None:
         refuse_beside("beside --threshold", "false_alarms")
     models.check_target(save_model)

@@ -11,31 +11,31 @@ paper's best true skill statistic, and 3 its best F1.
              lies over 2 population SD from the residuals' mean
 
 A voter that cannot judge a day leaves its cell empty: moving beside a missing day and at the ends,
-seasonal on the first and last three days and with under 14 days, and all with under 3. A missing day
-is not a zero. A zero has no logarithm, so seasonal flags it. It decomposes with zeros and missing
-days interpolated, and leaves those out of the residuals' mean and SD.
+seasonal on the first and last three days and with under 14 days, and all with under 3. A missing
+day is not a zero. A zero has no logarithm, so seasonal flags it. It decomposes with zeros and
+missing days interpolated, and leaves those out of the residuals' mean and SD.
 
-All four use the future. With --causal, quartiles, means and SDs come from earlier days alone, of which
-there must be 7 (14 for seasonal). The moving mean then ends today, the trend is the mean of the week
-before, and the weekly pattern comes from earlier weeks. For a morning list, cow-alert does better,
-since it allows for the herd.
+All four use the future. With --causal, quartiles, means and SDs come from earlier days alone, of
+which there must be 7 (14 for seasonal). The moving mean then ends today, the trend is the mean of
+the week before, and the weekly pattern comes from earlier weeks. For a morning list, cow-alert
+does better, since it allows for the herd.
 
 Input:
   Days: cow, date, and intake in kg or the measure that --column names.
 
 Output:
-  The same rows, by cow and date, plus tukey, sd, moving, seasonal, votes and flag. The last two are
-  empty where no voter could judge. --autoencoder, which needs the deep extra, adds autoencoder_error
-  (in the animal's SDs) and the flag autoencoder.
+  The same rows, by cow and date, plus tukey, sd, moving, seasonal, votes and flag. The last two
+  are empty where no voter could judge. --autoencoder, which needs the deep extra, adds
+  autoencoder_error (in the animal's SDs) and the flag autoencoder.
 
 Memory:
   About a million days. With --autoencoder, all of them.
 
 Differences from the paper:
-  Jung et al. have no missing days, zeros or causal form. Their autoencoder flags whole dates for the
-  herd, on series of one length. Ours rebuilds each animal's 14-day windows, with missing days masked,
-  and a day's error is its mean absolute error over the windows that hold it. The paper gives no widths
-  for its three layers each way: ours are 32, 16 and 4.
+  Jung et al. have no missing days, zeros or causal form. Their autoencoder flags whole dates for
+  the herd, on series of one length. Ours rebuilds each animal's 14-day windows, with missing days
+  masked, and a day's error is its mean absolute error over the windows that hold it. The paper
+  gives no widths for its three layers each way: ours are 32, 16 and 4.
 
 Examples:
   cow-intake-vote intake.csv

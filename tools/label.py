@@ -1,7 +1,7 @@
 """Label rows as normal, fuzzy, abnormal or excluded, from recorded events.
 
-A day with a recorded state is abnormal, and the days around it are fuzzy. A day with a barn event is
-excluded. A row takes the worst label of the days that it touches, and excluded is the worst.
+A day with a recorded state is abnormal, and the days around it are fuzzy. A day with a barn event
+is excluded. A row takes the worst label of the days that it touches, and excluded is the worst.
 
   event                                        days before   after
   oestrus (estrus, heat)                       2             1
@@ -24,8 +24,8 @@ Memory:
   The events, and about a million rows. The rest wait in a temporary file.
 
 Differences from the paper:
-  Guien et al. remove the days with barn events. We keep the rows and mark them, and no command learns
-  from them or scores them.
+  Guien et al. remove the days with barn events. We keep the rows and mark them, and no command
+  learns from them or scores them.
 
 Examples:
   cow-label --events events.csv hours.csv | cow-fbat | cow-stats score

@@ -15,8 +15,8 @@ heatmap, scores, intake, sweep, rates, measures, lead, ranks or report. No displ
   lead       from cow-stats lead
   report     cow-alert's list, and each listed cow's last two weeks
 
-The report reads the same files and takes the same options as cow-alert. It is one HTML page that needs
-no network, for a phone or a printer.
+The report reads the same files and takes the same options as cow-alert. It is one HTML page that
+needs no network, for a phone or a printer.
 
 Input:
   Any table of cowtools. For the report, hours, days or files of both.

@@ -1,7 +1,7 @@
 """Turn a vendor's export into fixes, hours or days.
 
-Recognises the layout by its content. Run it with --check first, to see what it understood and what is
-wrong with the data. Whatever is dropped is counted on stderr.
+Recognises the layout by its content. Run it with --check first, to see what it understood and what
+is wrong with the data. Whatever is dropped is counted on stderr.
 
 Layouts:
   These are the names that --format takes.
@@ -21,12 +21,13 @@ Layouts:
     days          any cow, date and intake                      days
 
   Only PAA of the CowView layouts has been checked against a real file. Its cow is the decimal tag
-  (--col cow=hex for the other). A cubicle is rest and the feed is eat; standing, walking, drinking and
-  outside are alley; unknown time is not seen.
+  (--col cow=hex for the other). A cubicle is rest and the feed is eat; standing, walking, drinking
+  and outside are alley; unknown time is not seen.
 
-  A sample is timed at its start. Heatime's two-hourly index is written for both of its hours, so such
-  a series is smoother than a truly hourly one. Seconds and steps are shared among the hours that they
-  cover. IceTag gives rest (lying), standing, steps and activity (its motion index, summed).
+  A sample is timed at its start. Heatime's two-hourly index is written for both of its hours, so
+  such a series is smoother than a truly hourly one. Seconds and steps are shared among the hours
+  that they cover. IceTag gives rest (lying), standing, steps and activity (its motion index,
+  summed).
 
   Degrees are projected to the UTM zone of their median, or to --crs. Fixes at 0,0 are dropped.
   --max-speed drops up to 10 fixes in a row that lie a too fast step away from longer stretches.
@@ -36,17 +37,17 @@ Layouts:
 
 Tags and periods:
   In both files an end is exclusive, a bare date is its midnight, and an empty cell is open. Times
-  without an offset are on the data's clock. Rows of a tag that is on no cow are dropped. In --exclude
-  an empty cow is the herd, and a column date may stand for start and end. A row is judged by the time
-  at which it starts.
+  without an offset are on the data's clock. Rows of a tag that is on no cow are dropped. In
+  --exclude an empty cow is the herd, and a column date may stand for start and end. A row is
+  judged by the time at which it starts.
 
 Input:
   Files of one layout. Where a layout has no animal column, the cow is the file's name.
 
 Output:
-  Fixes: cow, time, x, y (metres). Hours: cow, time, the measures, coverage and activity. Days: cow,
-  date, intake (kg), visits and seconds. With --check: check and found. A tag is stuck there if nothing
-  varies for half a day, and silent if it stops before the others do.
+  Fixes: cow, time, x, y (metres). Hours: cow, time, the measures, coverage and activity. Days:
+  cow, date, intake (kg), visits and seconds. With --check: check and found. A tag is stuck there
+  if nothing varies for half a day, and silent if it stops before the others do.
 
 Memory:
   About 250,000 rows, or one cow's if she has more. A workbook is held whole.

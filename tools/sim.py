@@ -1,12 +1,13 @@
 """Simulate a herd, to try the other commands on.
 
-Writes fixes (the default), hours or daily intake. The same seed, cows and days give the same herd in
-all three. Nothing in the output was measured: the cows are named sim00001 and so on.
+Writes fixes (the default), hours or daily intake. The same seed, cows and days give the same herd
+in all three. Nothing in the output was measured: the cows are named sim00001 and so on.
 
-Cows differ in how long they eat and stand, keep a daily rhythm, and go to milking twice a day. Tags
-have noise, reflections and dropouts. Three kinds of event are planted, none in the first third of the
-days: oestrus (a restless day), lameness (five slow days) and off-feed (two days of eating 45% less).
-They are cleaner than real ones, so a detector's success here says little about a farm.
+Cows differ in how long they eat and stand, keep a daily rhythm, and go to milking twice a day.
+Tags have noise, reflections and dropouts. Three kinds of event are planted, none in the first
+third of the days: oestrus (a restless day), lameness (five slow days) and off-feed (two days of
+eating 45% less). They are cleaner than real ones, so a detector's success here says little about a
+farm.
 
 Input:
   None.

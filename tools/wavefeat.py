@@ -21,11 +21,12 @@ Memory:
   About 100,000 windows. The hours wait in a temporary file.
 
 Differences from the paper:
-  Guien et al. leave these open. Standard deviations divide by n - 1. Quantiles interpolate linearly.
-  Skewness and excess kurtosis are plain moment ratios. autocorr_d is Pearson's r between the window
-  and itself d hours later. The mode is of whole units, and the smallest on a tie. What a flat window
-  leaves undefined is 0. An approximation is rebuilt from its level's approximation coefficients
-  alone, with symmetric padding. The reference is approximated from midnight, and then rotated.
+  Guien et al. leave these open. Standard deviations divide by n - 1. Quantiles interpolate
+  linearly. Skewness and excess kurtosis are plain moment ratios. autocorr_d is Pearson's r between
+  the window and itself d hours later. The mode is of whole units, and the smallest on a tie. What
+  a flat window leaves undefined is 0. An approximation is rebuilt from its level's approximation
+  coefficients alone, with symmetric padding. The reference is approximated from midnight, and then
+  rotated.
 
 Examples:
   cow-wavefeat hours.csv | cow-iforest | cow-stats days

@@ -11,10 +11,10 @@ Barn files:
     GeoJSON      polygons with a zone or name property, in metres or in degrees
     CowView      Unit,x1..x4,y1..y4 in centimetres, read as metres
 
-  The use comes from a use column or property. Else it comes from the name: resting, cubicle, bed or
-  straw; feeding, feed, trough or bunk (but not a water trough); alley. Else it is that of the
-  smallest zone with a use that holds most of this one. What is left, outside included, is alley, and
-  stderr names those zones.
+  The use comes from a use column or property. Else it comes from the name: resting, cubicle, bed
+  or straw; feeding, feed, trough or bunk (but not a water trough); alley. Else it is that of the
+  smallest zone with a use that holds most of this one. What is left, outside included, is alley,
+  and stderr names those zones.
 
   A map in degrees is projected as cow-read projects collars. Give both commands the same --crs.
 

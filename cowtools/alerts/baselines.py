@@ -16,6 +16,8 @@ SPREAD_DAYS = 21
 HERD_WEIGHT = 14  # the herd's spread counts for as much as this many days of her own
 FEWEST_COWS = 3  # whose median can stand for a herd
 OUTLIER = 3.0  # an error counts towards later spreads as at most this many herd spreads
+CROWD = 8  # cows whose scatter on one day says something about that day
+USUAL_SCATTER = 1.3  # times its mean: what that scatter often reaches by chance
 MAD_TO_SD = 1.4826
 COWS_AT_ONCE = 64
 
@@ -79,7 +81,7 @@ def daily_totals(values: Floats) -> Floats:
 
 
 def usual_swing(hours: Floats) -> Floats:
-    """How much a measure usually varies over her day: the scale of a sensor whose units are unknown."""
+    """How much a measure usually varies over her day: a scale for a sensor of unknown units."""
     return np.maximum(usual(fill_with_usual(hours).std(axis=2), 1), 1e-9)
 
 
@@ -119,5 +121,5 @@ def depart(values: Floats, groups: Ints, least_spread: float | Floats) -> Depart
     herds = np.maximum((total + np.nan_to_num(first_guess)) / (count + 1), least_spread)
     squares, count = earlier_sum(np.minimum(abs(net), OUTLIER * herds) ** 2, SPREAD_DAYS)
     spread = np.sqrt((squares + HERD_WEIGHT * herds**2) / (count + HERD_WEIGHT))
-    unrest = np.fmax(MAD_TO_SD * of_herd(abs(net), groups, 8) / herds, 1)
+    unrest = np.fmax(MAD_TO_SD * of_herd(abs(net), groups, CROWD) / (USUAL_SCATTER * herds), 1)
     return Departure(own, herd, net, spread, net / (spread * unrest))

@@ -19,7 +19,7 @@ def find(grid: Grid, budget: float) -> list[pl.DataFrame]:
 
 def logarithm(totals: Floats) -> Floats:
     least = np.fmax(FLOOR * baselines.usual(totals, 1), 1e-3)
-    return np.log(np.maximum(totals, least))
+    return np.asarray(np.log(np.maximum(totals, least)))
 
 
 def _find(grid: Grid, name: str, budget: float) -> pl.DataFrame:

@@ -14,7 +14,7 @@ from cowtools.arrays import Bools, Floats
 # close to Student's t with 8 degrees of freedom.
 TAIL_SCALE = 0.63
 FOLLOWED_DAYS = 28
-MOST_RISE = 1.4
+BOUNDS = (0.8, 1.4)
 # `now` and `usual` are in the measure's units, and `herd` is the share by which the herd changed.
 # `bare` is the score before allowing for a scattered herd. `hours` is what the kind makes of it.
 NUMBERS = ("now", "usual", "herd", "bare", "hours")
@@ -25,16 +25,16 @@ def threshold(budget: float, chances: float) -> float:
     return TAIL_SCALE * math.log(100 * chances / budget - 1)
 
 
-def following(scores: Floats, least: float, budget: float) -> Floats:
+def following(scores: Floats, start: float, budget: float) -> Floats:
     """Each day's threshold: what the herd's last four weeks passed `budget` times in 100.
 
-    It is bounded, so that neither a quiet spell nor an outbreak can move it far.
+    It stays near where it starts, so that neither a quiet spell nor an outbreak can move it far.
     """
-    limits = np.full(scores.shape[1], least)
+    limits = np.full(scores.shape[1], start)
     for day in range(len(limits)):
         past = scores[:, max(day - FOLLOWED_DAYS, 0) : day]
         if len(past := past[~np.isnan(past)]) >= 100 / budget:
-            limits[day] = np.clip(np.quantile(past, 1 - budget / 100), least, MOST_RISE * least)
+            limits[day] = np.clip(np.quantile(past, 1 - budget / 100), *np.multiply(BOUNDS, start))
     return limits
 
 

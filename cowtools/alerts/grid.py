@@ -31,7 +31,7 @@ class Grid:
 
     @property
     def is_hourly(self) -> bool:
-        return self.listed.shape[2] > 1
+        return bool(self.listed.shape[2] > 1)
 
     def date(self, day: int) -> dt.date:
         return dt.date(1970, 1, 1) + dt.timedelta(int(self.days[day]))
@@ -58,7 +58,8 @@ def lay_out(rows: pl.DataFrame, memberships: pl.DataFrame | None) -> Grid:
             np.bincount(cell[known], values[known], size),
             np.bincount(cell[known], None, size),
         )
-        return np.divide(total, count, out=np.full(size, np.nan), where=count > 0).reshape(shape)
+        means = np.divide(total, count, out=np.full(size, np.nan), where=count > 0)
+        return np.reshape(means, shape)
 
     names = [name for name in (HOURLY if hourly else DAILY) if name in rows]
     measures = {name: spread(arrays.floats(rows, name)) for name in names}

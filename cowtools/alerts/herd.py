@@ -18,7 +18,7 @@ MOST_NAMED = 12
 def find_shifts(grid: Grid, budget: float) -> list[pl.DataFrame]:
     """The change of each group's median, against its changes on earlier days."""
     names = [name for name in ("rest", *feeding.MEASURES) if name in grid.measures]
-    names = names or [name for name in ("activity", "alley") if name in grid.measures][:1]
+    names = names or ["activity" if "activity" in grid.measures else "alley"]
     groups = np.arange(len(grid.group_names))[:, None].repeat(len(grid.days), axis=1)
     as_groups = replace(grid, cows=pl.Series([None] * len(groups), dtype=pl.String), groups=groups)
     found = []

@@ -16,7 +16,10 @@ HEADINGS = {
 def caveat(review: Review) -> str:
     """What an empty or short list must not hide."""
     if not review.judged:
-        return f"No cow could be judged: still learning, which takes {FEWEST_DAYS} days of data. This is no all-clear."
+        return (
+            f"No cow could be judged: still learning, which takes {FEWEST_DAYS} days of data. "
+            "This is no all-clear."
+        )
     return (
         notes.named("Still learning, so not judged", set(review.learning)) + "."
         if review.learning

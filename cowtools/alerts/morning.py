@@ -126,6 +126,6 @@ def _latest_dates(grid: Grid, rows: pl.DataFrame) -> list[dt.date]:
         )
         if begun := eaten is not None and eaten < PART_DAY:
             notes.say(
-                f"intake on {date} is so low that the day may not be over; the day before is shown too"
+                f"intake on {date} is so low that it may be a part day; the day before is shown too"
             )
     return [date - dt.timedelta(1), date] if begun else [date]

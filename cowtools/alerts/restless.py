@@ -5,7 +5,7 @@ import polars as pl
 
 from cowtools.alerts import baselines, findings
 from cowtools.alerts.grid import Grid
-from cowtools.arrays import Floats
+from cowtools.arrays import Floats, Ints
 
 HOURS = 12
 CHANCES = 4  # a day's 24 overlapping windows are about as good as this many separate ones
@@ -68,7 +68,7 @@ def _window_sums(values: Floats) -> Floats:
     return np.where(enough, rolling(np.where(known, filled, 0)), np.nan).astype(np.float32)
 
 
-def _best_hours(z: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
+def _best_hours(z: Floats) -> Ints:
     """The last hour of each day's highest window.
 
     One that lies mostly in yesterday counts only if it beats all of yesterday's. Otherwise each
@@ -77,4 +77,4 @@ def _best_hours(z: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
     yesterday = np.roll(z.max(axis=2, keepdims=True), 1, axis=1)
     yesterday[:, 0] = -np.inf
     stale = (np.arange(24) < HOURS / 2) & (z <= yesterday)
-    return np.where(stale, -np.inf, z)[:, :, ::-1].argmax(axis=2) * -1 + 23
+    return np.asarray(23 - np.where(stale, -np.inf, z)[:, :, ::-1].argmax(axis=2))

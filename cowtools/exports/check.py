@@ -30,12 +30,13 @@ def report(converter: Converter) -> pl.DataFrame:
     patience = pl.lit(86400) if converter.kind == "visits" else patience
     silent = set(cows.filter((quiet_for > patience).fill_null(True))["cow"])
     step = cows.select(pl.col("step").median()).item()
+    columns = [name for name in table.columns if not name.startswith(clock.HIDDEN)]
     found = {
         "layout": export.layout.name,
         "files": _some(set(export.table.files)),
         "columns": ", ".join(o if o == t else f"{o}={t}" for o, t in export.table.theirs.items()),
         "units": converter.crs or converter.unit or "as they are",
-        "writes": f"{written:,} rows of {', '.join(c for c in table.columns if c[0] != clock.HIDDEN)}",
+        "writes": f"{written:,} rows of {', '.join(columns)}",
         "cows": _some(set(cows["cow"])),
         "span": " to ".join(map(str, seen.select(pl.min("first"), pl.max("last")).row(0)))
         if seen.height

@@ -81,7 +81,7 @@ class Converter:
             rows.filter(pl.struct("cow", "date").is_duplicated()).select("cow", "date").iter_rows()
         ):
             raise DataError(
-                f"cow {cow} has several amounts on {date}; if they are visits, give --format visits "
+                f"cow {cow} has several amounts on {date}; for visits, give --format visits "
                 "--col time=NAME, naming their time or date"
             )
         impossible = (pl.col("intake") < 0).fill_null(False)

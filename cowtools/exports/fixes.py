@@ -37,7 +37,7 @@ def hold(stays: pl.DataFrame, every: Duration) -> pl.DataFrame:
 
 
 def remove_jumps(fixes: pl.DataFrame, max_speed: float) -> pl.DataFrame:
-    """Cut tracks at each step that is too fast, and drop the short stretches between longer ones."""
+    """Cut tracks at each step that is too fast, and drop short stretches between longer ones."""
     before = fixes.height
     for _ in range(PASSES):
         new_cow = arrays.changes(fixes["cow"])

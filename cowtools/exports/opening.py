@@ -76,7 +76,7 @@ def recognise(source: Source, reading: Reading, naming: Naming) -> Layout:
             return layout
     header.check_named([shape for layout in generic for shape in layout.shapes])
     raise DataError(
-        f"{source.name} is in no layout that cow-read knows (it has {', '.join(header.names[:12])[:200]}); "
+        f"{source.name} is in no layout that cow-read knows (it has {header.shown}); "
         "name its columns with --col, or give --format"
     )
 

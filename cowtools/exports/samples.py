@@ -28,18 +28,15 @@ def to_hours(samples: pl.DataFrame, counts: Collection[str]) -> pl.DataFrame:
         usual = step.median().over("cow").fill_null(3600).clip(upper_bound=LONGEST_SAMPLE_SECONDS)
         samples = samples.with_columns(span=pl.min_horizontal(usual, until_next))
     lasting = (pl.col("span").clip(1e-6, 86400) * clock.SECOND).round().cast(pl.Int64)
-    parts = spans.split(
-        samples.select(
-            *(
-                "cow",
-                *clock.carry("time", "start"),
-                pl.col(clock.offset("time")).alias(clock.offset("end")),
-            ),
-            *(*measures, (lasting / clock.SECOND).alias("span")),
-            end=pl.col("time") + pl.duration(microseconds=lasting),
-        ),
-        clock.HOUR,
+    stretches = samples.select(
+        "cow",
+        *clock.carry("time", "start"),
+        pl.col(clock.offset("time")).alias(clock.offset("end")),
+        *measures,
+        span=lasting / clock.SECOND,
+        end=pl.col("time") + pl.duration(microseconds=lasting),
     )
+    parts = spans.split(stretches, clock.HOUR)
 
     def hourly(name: str) -> pl.Expr:
         value, seconds = pl.col(name), pl.col("seconds")
@@ -62,7 +59,8 @@ def to_hours(samples: pl.DataFrame, counts: Collection[str]) -> pl.DataFrame:
             hours.filter(pl.col(name) > 3601).select("cow", clock.wall("time")).iter_rows()
         ):
             raise DataError(
-                f"cow {cow} has over an hour of {name} in the hour from {time}; check --tags and the units"
+                f"cow {cow} has over an hour of {name} in the hour from {time}; "
+                "check --tags and the units"
             )
     if set(USES) <= set(measures):
         return add_activity(hours, ActivitySettings())

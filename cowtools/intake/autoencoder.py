@@ -75,11 +75,11 @@ def _misses(values: Floats, held: arrays.Bools, settings: AutoencoderSettings) -
 
     def misses() -> torch.Tensor:
         with torch.no_grad():
-            return torch.cat([(network(part) - part).abs() for part in windows.split(4096)])
+            return torch.cat([(network(part) - part).abs() for part in torch.split(windows, 4096)])
 
     best_loss, best = float("inf"), network.state_dict()
     for epoch in range(settings.epochs):
-        for batch in torch.randperm(len(windows)).split(settings.batch):  # type: ignore[no-untyped-call]
+        for batch in torch.split(torch.randperm(len(windows)), settings.batch):
             optimiser.zero_grad()
             (network(windows[batch]) - windows[batch])[weights[batch]].abs().mean().backward()
             optimiser.step()

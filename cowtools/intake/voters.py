@@ -103,7 +103,7 @@ def _sd(settings: VoteSettings) -> pl.Expr:
 def _moving(settings: VoteSettings) -> pl.Expr:
     width = settings.moving_days
     whole = day.diff(width - 1) == width - 1
-    mean = pl.when(whole).then(
+    mean: pl.Expr = pl.when(whole).then(
         pl.sum_horizontal(value.shift(back) for back in range(width)) / width
     )
     mean = mean if settings.causal else mean.shift(-(width // 2))

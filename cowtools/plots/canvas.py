@@ -22,7 +22,7 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = (
 USE_COLOURS = {"rest": BLUE, "eat": GREEN, "alley": ORANGE}
 LABEL_COLOURS = {"fuzzy": ORANGE, "abnormal": PINK, "excluded": GREY}
 STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.cycler(color=[BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY]),
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY]})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -59,20 +59,20 @@ def panels(count: int, columns: int, width: float, height: float) -> tuple[Figur
 
 def legend(figure: Figure) -> None:
     """One legend for all the panels."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
         figure.legend(
-            entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 6)
+            [*entries.values()], [*entries], loc="outside lower center", ncols=min(len(entries), 6)
         )
 
 
 def moments(rows: pl.DataFrame, column: str) -> NDArray[np.datetime64]:
     """A time column on its own clock, or the noon of each date."""
     if column == "date":
-        return rows["date"].to_numpy() + np.timedelta64(12, "h")
+        return np.asarray(rows["date"].to_numpy() + np.timedelta64(12, "h"))
     return rows.select(clock.wall(column)).to_series().to_numpy()
 
 
@@ -87,7 +87,8 @@ def with_breaks(
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Points for a line that stops at a gap instead of crossing it."""
     steps = np.diff(times).astype("timedelta64[s]").astype(float)
-    at = np.flatnonzero(steps > max(1.5 * np.median(steps), 1800)) + 1 if len(steps) else []
+    usual = np.median(steps) if len(steps) else 0
+    at = np.flatnonzero(steps > max(1.5 * usual, 1800)) + 1
     return np.insert(times, at, times[at]), np.insert(values.astype(float), at, np.nan)
 
 

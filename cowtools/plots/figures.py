@@ -66,7 +66,7 @@ def draw(table: Table, figure: str, cows: Sequence[str], drawing: Drawing, form:
         cows = _chosen(table.cows, cows)
         batches = table if table.shape.order else [table.whole().sort("cow", "date")]
         rows = pl.concat(batch.filter(pl.col("cow").is_in(cows)) for batch in batches)
-        if figure == "scores" and drawing.column in rows:
+        if figure == "scores" and drawing.column in rows.columns:
             rows = rows.with_columns(score=drawing.column)
         return canvas.render(_panels(rows, figure, cows, drawing) if cows else _blank(), form)
 

@@ -54,7 +54,8 @@ def _entry(row: dict[str, str], cows: list[str]) -> str:
     if row["cow"]:
         link = f'<a href="#cow{cows.index(row["cow"])}">{_safe(row["cow"])}</a>'
         who = f"{link} <span>{message.HEADINGS[row['kind']]}</span>"
-    return f'<li class="{row["kind"]}">{who} <small class="small">{row["date"]}</small><p>{_safe(row["reason"])}</p></li>'
+    date = f'<small class="small">{row["date"]}</small>'
+    return f'<li class="{row["kind"]}">{who} {date}<p>{_safe(row["reason"])}</p></li>'
 
 
 def _section(review: Review, cow: str, number: int) -> str:
@@ -66,15 +67,10 @@ def _section(review: Review, cow: str, number: int) -> str:
         grid = next(
             g for g in review.grids if g.is_hourly == (measure not in ("intake", "seconds", "days"))
         )
-        last = hers.filter("shown", measure=measure)["date"].to_physical().max()
+        last = max(hers.filter("shown", measure=measure)["date"].to_physical())
         flagged = hers.filter(measure=measure)["date"].to_physical()
-        svg = _chart(
-            grid,
-            grid.cows.index_of(cow) or 0,
-            measure,
-            int(np.searchsorted(grid.days, last)),
-            flagged,
-        )  # type: ignore[call-overload]
+        row, day = grid.cows.to_list().index(cow), grid.days.tolist().index(last)
+        svg = _chart(grid, row, measure, day, flagged)
         alt = f"{CHARTS[measure][0]} of cow {_safe(cow)} over two weeks"
         images.append(
             f'<img alt="{alt}" src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'

@@ -1,5 +1,7 @@
 """One cow's hours, scores and intake over time."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
@@ -108,7 +110,7 @@ def _labels(axes: Axes, rows: pl.DataFrame, column: str) -> None:
     half = np.timedelta64(720 if column == "date" else 30, "m")
     for label, colour in canvas.LABEL_COLOURS.items() if "label" in rows else ():
         if len(times := np.unique(canvas.moments(rows.filter(label=label), column))):
-            spans = [(time - half, 2 * half) for time in times]
+            spans: list[Any] = [(time - half, 2 * half) for time in times]
             place = axes.get_xaxis_transform()
             axes.broken_barh(
                 spans, (0, 1), transform=place, color=colour, alpha=0.25, lw=0, label=label

@@ -82,7 +82,7 @@ def lead(rows: pl.DataFrame) -> Figure:
 
 
 def ranks(rows: pl.DataFrame) -> Figure:
-    """Demsar's diagram, on its side to fit 50 names. A bar joins features that cannot be told apart."""
+    """Demsar's diagram, on its side to fit 50 names. A bar joins those that do not differ."""
     rows = rows.sort("mean_rank")
     rank, difference = rows["mean_rank"].to_numpy(), rows["critical_difference"][0]
     figure, (axes,) = canvas.panels(1, 1, 7, 1 + 0.17 * rows.height)

@@ -54,7 +54,7 @@ def graph(axes: Axes, bouts: pl.DataFrame, drawing: Drawing) -> None:
     stays = _residencies(bouts)
     stays = stays.with_columns(hours=(pl.col("end") - pl.col("start")).dt.total_seconds() / 3600)
     axes.plot(stays["x"], stays["y"], color=canvas.GREY, lw=0.5, alpha=0.6)
-    uses = stays.get_column("use", default=pl.Series(["residency"] * stays.height, dtype=str))
+    uses = stays.get_column("use", default=pl.Series(["residency"] * stays.height, dtype=pl.String))
     for use in uses.unique().sort():
         some = stays.filter(uses == use)
         colour = canvas.USE_COLOURS.get(use, canvas.BLUE)

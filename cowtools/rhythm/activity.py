@@ -66,7 +66,7 @@ def add_activity(hours: pl.DataFrame, settings: ActivitySettings) -> pl.DataFram
 
 
 def _stays(fixes: pl.DataFrame, gaps: GapRule) -> pl.DataFrame:
-    """Each fix holds until the next, unless that is a gap. Fixes of one use and clock are joined."""
+    """Each fix holds until the next, unless that is a gap. Like fixes become one stay."""
     pieces = cut(fixes, gaps)
     changed = arrays.changes(fixes["use"]) | arrays.changes(fixes[clock.offset("time")])
     starts, stops = arrays.runs(pieces.first | changed)

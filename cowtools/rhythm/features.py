@@ -13,7 +13,7 @@ from cowtools.errors import DataError
 from cowtools.rhythm import statistics, wavelets, windows
 from cowtools.rhythm.settings import STATISTICS, WAVELETS, FeatureSettings
 
-# Features are single precision, as scikit-learn's trees hold them. Written out, they read back exactly.
+# Single precision, as scikit-learn's trees hold features. Written out, they read back exactly.
 Matrix = NDArray[np.float32]
 
 

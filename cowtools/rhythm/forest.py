@@ -62,7 +62,7 @@ class Tree:
 
     @cached_property
     def path_lengths(self) -> Floats:
-        """For a row that ends at each node: its depth, and the depth that the tree stopped short of."""
+        """For a row that ends at each node: its depth, plus what the tree stopped short of."""
         return self.depths + expected_depth(np.array(self.rows))
 
     @cached_property
@@ -88,7 +88,7 @@ class Tree:
             at += row_starts
             node += cells.take(at) > split.take(node)
             node = children.take(node)
-        return self.path_lengths.take(node >> 1)
+        return np.asarray(self.path_lengths.take(node >> 1))
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,8 @@ def learn(
     if labelled:
         shares = dict(windows.group_by("label").agg((pl.col("score") > herd).mean()).iter_rows())
         notes.say(
-            f"it flags {shares['abnormal']:.0%} of the abnormal ones, and {shares['normal']:.0%} of the normal"
+            f"it flags {shares['abnormal']:.0%} of the abnormal ones, "
+            f"and {shares['normal']:.0%} of the normal"
         )
     cows = windows.partition_by("cow") if per_cow else []
     own = {cow["cow"][0]: found for cow in cows if (found := threshold(cow)) is not None}
@@ -61,7 +62,7 @@ def learn(
 
 
 def best_threshold(scores: Floats, abnormal: Bools) -> float:
-    """The cut with the best mean of both recalls, midway between two scores; the highest on a tie."""
+    """The cut with the best mean of both recalls, midway between scores; the highest on a tie."""
     distinct, place = np.unique(scores, return_inverse=True)
     missed = np.cumsum(np.bincount(place[abnormal], minlength=len(distinct)))
     cleared = np.cumsum(np.bincount(place[~abnormal], minlength=len(distinct)))

@@ -124,7 +124,7 @@ def _input(
     col: Annotated[
         list[str] | None,
         shared(
-            "Name a column, as in cow=calftag; in a side file, as in groups:cow=ID. May be repeated.",
+            "Name a column, as in cow=calftag; in a side file, as in groups:cow=ID. Repeatable.",
             value="OURS=THEIRS",
         ),
     ] = None,

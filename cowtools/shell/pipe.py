@@ -65,7 +65,7 @@ class Output:
         like: Input | None = None,
         for_people: bool = False,
     ) -> None:
-        """Write as --to says, or else in the input's format. `for_people`: a table on a terminal."""
+        """Write as --to says, else in the input's format. `for_people`: a table on a terminal."""
         from cowtools.tables import writer
 
         to: Format = "ndjson" if like and like.was_json else "csv"

@@ -47,7 +47,7 @@ EFFECTS = {
 
 @dataclass(frozen=True)
 class Cow:
-    """One cow's stays. Times are seconds from the start; she walks from `leave[i]` to `arrive[i + 1]`."""
+    """One cow's stays. Times are seconds from the start, and she walks between stays."""
 
     number: int
     name: str
@@ -68,7 +68,7 @@ def name_of(number: int) -> str:
 
 
 def plant_events(settings: HerdSettings) -> pl.DataFrame:
-    """`cow,date,event,days`: each event's first day and its length. None starts in the first third."""
+    """`cow,date,event,days`: each event's first day and its length. None is in the first third."""
     rng = random(settings, 0)
     first = settings.days // 3
     each = int(np.ceil(settings.event_rate * settings.cows * settings.days / 100))
@@ -114,7 +114,7 @@ def live(number: int, events: pl.DataFrame, settings: HerdSettings) -> Cow:
 
 
 def _plan(rng: np.random.Generator, eating: Floats, standing: Floats) -> Ints:
-    """A zone for each day and slot. She eats, then stands, in the slots where the urge is strongest."""
+    """A zone for each day and slot. She eats, then stands, where the urge is strongest."""
     days = len(eating)
     plan = np.full((days, SLOTS), CUBICLES)
     for hour in MILKINGS:

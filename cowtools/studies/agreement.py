@@ -27,7 +27,7 @@ def agree(
     detected = _overlapped(pairs, bouts.filter(state="transition"))
     pairs = pairs.with_columns(agrees=detected == pairs["moved"]).filter(tracked)
 
-    measures = {}
+    measures: dict[str, pl.Expr] = {}
     for plural, state, seen in (
         ("transitions", "transition", pl.col("moved")),
         ("residencies", "residency", ~pl.col("moved")),
@@ -39,7 +39,7 @@ def agree(
 
 
 def _overlapped(pairs: pl.DataFrame, bouts: pl.DataFrame) -> pl.Series:
-    """Bouts do not overlap each other, so only the last that starts before a span ends can matter."""
+    """Bouts do not overlap, so only the last that starts before a span ends can matter."""
     last = pairs.join_asof(
         bouts.select("cow", "start", "end"),
         left_on="until",

@@ -44,8 +44,8 @@ def _trial(
 ) -> list[dict[str, object]]:
     distances = fourier.distances(found.values(), replace(settings, harmonics=harmonics))
     abnormal = splits.has_label(found.table, "abnormal")
-    events = found.table.get_column("event", default=pl.Series([""] * len(abnormal)))
-    events = events.fill_null("").to_numpy()
+    kinds = found.table.get_column("event", default=pl.Series([""] * len(abnormal)))
+    events = kinds.fill_null("").to_numpy()
     rows: list[dict[str, object]] = []
     for seed in seeds:
         train, test = splits.two_class(found.table, how, np.random.default_rng(seed))

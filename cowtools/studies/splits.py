@@ -26,7 +26,7 @@ def run_numbers(windows: pl.DataFrame) -> Ints:
 
 
 def one_class(windows: pl.DataFrame, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """Algorithm 1 of Guien et al.: normal windows to train on, and normal and abnormal ones to test."""
+    """Algorithm 1 of Guien et al.: normal windows to train on, and both kinds to test."""
     normal, abnormal = has_label(windows, "normal"), has_label(windows, "abnormal")
     runs = run_numbers(windows)
     numbers, sizes = np.unique(runs[normal], return_counts=True)
@@ -41,7 +41,7 @@ def one_class(windows: pl.DataFrame, rng: np.random.Generator) -> tuple[Ints, In
 def two_class(windows: pl.DataFrame, how: Split, rng: np.random.Generator) -> tuple[Ints, Ints]:
     """The split of Wagner et al.: half of the abnormal windows train, and as many normal ones.
 
-    Acidosis was induced in their trial, so it is only tested on. `paper` halves single windows, whose
+    Acidosis was induced in their trial, so it never trains. `paper` halves single windows, whose
     neighbours then leak into the test. `runs` and `cow` halve whole runs or cows, and leave out any
     test window that shares an hour with a training one.
     """

@@ -47,7 +47,7 @@ def read_barn(file: str, reading: Reading, crs: str | None = None) -> Barn:
     for zone in zones:
         if not zone.shape.is_valid or not zone.shape.area > 0:
             raise DataError(
-                f"{file}: zone {zone.name!r} crosses itself or has no area; list its corners in order"
+                f"{file}: zone {zone.name!r} crosses itself or has no area; check its corners"
             )
     bounds = shapely.total_bounds(shapes)
     # No barn is under a metre across, and no paddock over a degree.
@@ -62,7 +62,7 @@ def _tabular(file: str, rows: pl.DataFrame) -> Iterator[Zone]:
     if "x" in rows:  # a run of rows with one name is one polygon
         for start, stop in zip(*arrays.runs(arrays.changes(rows["zone"])), strict=True):
             corners = rows[int(start) : int(stop)]
-            uses = corners["use"].drop_nulls().unique() if "use" in rows else []
+            uses = set[str](corners["use"].drop_nulls() if "use" in rows else ())
             if corners.height < 3 or len(uses) > 1:
                 raise DataError(
                     f"{file}, line {corners[LINE][0]}: zone {corners['zone'][0]!r} needs three or "

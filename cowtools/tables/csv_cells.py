@@ -118,7 +118,7 @@ class CsvCells:
 
     def _carefully(self, block: bytes, first_line: int) -> pl.DataFrame:
         """Row by row, for a block with empty rows, repeated headers or damage."""
-        rows, lines, width = [], [], len(self.names)
+        rows, lines, width = list[list[str]](), list[int](), len(self.names)
         text = io.StringIO(block.decode(), newline="\n")
         reader = csv.reader(text, delimiter=self.delimiter, strict=True)
         while True:

@@ -74,5 +74,5 @@ def _seconds_of_a_day() -> pl.Series:
 def _zones(offsets: pl.Series) -> pl.Series:
     minutes = map(int, offsets)
     return pl.Series(
-        [f"{'+-'[m < 0]}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes], dtype=str
+        [f"{'+-'[m < 0]}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes], dtype=pl.String
     )

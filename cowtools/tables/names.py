@@ -85,6 +85,11 @@ class Header:
     sample: pl.DataFrame
     reading: Reading
 
+    @property
+    def shown(self) -> str:
+        more = ", ..." * (len(self.names) > 12)
+        return (", ".join(name[:30] for name in self.names[:12]) or "none") + more
+
     def match(self, shapes: Sequence[Shape]) -> Match:
         """Fit the first shape that has all it needs, or explain what the nearest one lacks."""
         self.check_named(shapes)
@@ -99,10 +104,9 @@ class Header:
                 return Match(shape, theirs, self._others(shape, theirs), tuple(self.names))
             attempts.append((lacks, shape))
         lacks, shape = min(attempts, key=lambda attempt: len(attempt[0]))
-        shown = ", ".join(name[:30] for name in self.names[:12]) + ", ..." * (len(self.names) > 12)
         raise Mismatch(
             f"{self.file} has no column {', '.join(lacks)}, needed for {shape.name} "
-            f"(it has {shown or 'none'}); {self._advice(lacks)}"
+            f"(it has {self.shown}); {self._advice(lacks)}"
         )
 
     def _others(self, shape: Shape, theirs: dict[str, str]) -> tuple[str, ...]:
@@ -153,7 +157,7 @@ class Header:
         elif not found:
             raise DataError(
                 f"{self.file} has no column {quoted(wanted)}, which --col names for {column.name}; "
-                f"it has {', '.join(self.names[:20])}"
+                f"it has {self.shown}"
             )
         if len(found) > 1:
             raise DataError(

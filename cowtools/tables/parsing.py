@@ -61,10 +61,10 @@ class Parser:
                     self.faults.wrong(lines[at[0]], self._name(column, match), what, len(at))
                     drop |= wrong.fill_null(False)
         for column, (values, _, _) in zip(columns, read, strict=True):
-            if column.needs == "value" and values[0].has_nulls():
-                if len(at := (values[0].is_null() & ~drop).arg_true()):
-                    self.faults.empty(lines[at[0]], self._name(column, match), len(at))
-                    drop |= values[0].is_null()
+            lacking = column.needs == "value" and values[0].has_nulls()
+            if lacking and len(at := (values[0].is_null() & ~drop).arg_true()):
+                self.faults.empty(lines[at[0]], self._name(column, match), len(at))
+                drop |= values[0].is_null()
 
         rows = {series.name: series for values, _, _ in read for series in values}
         for name in others:

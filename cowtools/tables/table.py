@@ -83,7 +83,7 @@ class Table:
         return self._settle(pl.concat(self._unsorted, how="diagonal", rechunk=True), True)
 
     def check_before_output(self) -> None:
-        """Walk the table once if a late cow could still be refused, so that no half result is out."""
+        """Walk the table once if a late cow could be refused, so that no half result gets out."""
         hidden = self._sorter.template.columns
         repeated_hour = any(timezones.second_pass(name) in hidden for name in self.columns)
         if repeated_hour or self.shape.repeats == "same":

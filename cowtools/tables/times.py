@@ -39,7 +39,7 @@ class TimeReader:
         return self.hour_doubt if self.first_hour is None else None
 
     def read(self, cells: pl.Series, place: str, hours: pl.Series | None = None) -> pl.DataFrame:
-        """Columns `wall` (microseconds), `offset` (minutes) and `wrong`; not final while in doubt."""
+        """Columns `wall` (microseconds), `offset` (minutes) and `wrong`; not final in doubt."""
         times = _iso(cells)
         todo = (times["wall"].is_null() & cells.is_not_null()).arg_true()
         wrong = pl.repeat(False, len(cells), eager=True)

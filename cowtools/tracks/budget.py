@@ -30,7 +30,7 @@ def daily_budget(bouts: pl.DataFrame) -> pl.DataFrame:
         for b in USES
     }
     # A day on which the clocks go forward is that much shorter.
-    lost = (pl.col("shift_after").last() - pl.col("shift_before").first()) / clock.SECOND
+    lost = (clock.shift("time").last() - clock.shift("time").first()) / clock.SECOND
     return parts.group_by("cow", "date", maintain_order=True).agg(
         coverage=pl.col("seconds").sum() / (86400 - lost),
         residencies=(_resident & first).sum(),
@@ -48,11 +48,4 @@ def zone_budget(bouts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _by_day(bouts: pl.DataFrame) -> pl.DataFrame:
-    """Bouts cut at midnight. Clocks change after midnight, so on the last day that a bout reaches."""
-    parts = spans.split(bouts, clock.DAY).with_columns(
-        date=clock.date("time"), shift_before=clock.shift("start")
-    )
-    last = pl.col("first").shift(-1, fill_value=True)
-    return parts.with_columns(
-        shift_after=pl.when(last).then(clock.shift("end")).otherwise("shift_before")
-    )
+    return spans.split(bouts, clock.DAY).with_columns(date=clock.date("time"))

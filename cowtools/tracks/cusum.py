@@ -110,7 +110,7 @@ class Scan:
         self.count[lanes], self.total[lanes] = count[:, -1], total[:, -1]
         mean = total / count
         if settings.method == "hybrid":
-            return (distance - mean) / settings.sigma
+            return np.asarray((distance - mean) / settings.sigma)
         squares = self.squares[lanes, None] + (distance * distance).cumsum(axis=1)
         self.squares[lanes] = squares[:, -1]
         sigma = np.sqrt(np.maximum(squares / count - mean * mean, 0))

@@ -32,7 +32,7 @@ class Pieces:
 
     def end_rows(self, stops: Ints) -> Ints:
         """What ends before row `stop` lasts until that fix, or at a piece's end until its last."""
-        return stops - np.append(self.first, True)[stops]
+        return np.asarray(stops - np.append(self.first, True)[stops])
 
 
 def cut(fixes: pl.DataFrame, rule: GapRule) -> Pieces:

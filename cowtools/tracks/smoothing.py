@@ -51,7 +51,7 @@ def _means(metres: Floats, low: Ints, high: Ints) -> Floats:
     """Sums in whole micrometres are exact, so a mean never depends on the fixes before it."""
     sums = np.zeros(len(metres) + 1, dtype=np.int64)
     np.cumsum(np.rint(metres * 1e6).astype(np.int64), out=sums[1:])  # overflow cancels below
-    return (sums[high] - sums[low]) / ((high - low) * 1e6)
+    return np.asarray((sums[high] - sums[low]) / ((high - low) * 1e6))
 
 
 def _medians(fixes: pl.DataFrame, axis: Ints, lead: int, size: int) -> pl.DataFrame:

@@ -38,7 +38,7 @@ class Barn:
         shapely.prepare([zone.shape for zone in self.zones])
 
     def locate(self, x: Floats, y: Floats) -> np.ndarray[tuple[int], np.dtype[np.uint32]]:
-        """The index of the smallest zone that holds each point, edges included; len(zones) if none."""
+        """The smallest zone that holds each point, edges included; len(zones) if none does."""
         found = np.full(len(x), len(self.zones), dtype=np.uint32)
         for index, zone in enumerate(self.zones):
             left, bottom, right, top = zone.shape.bounds

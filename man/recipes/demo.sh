@@ -4,7 +4,7 @@ set -euo pipefail
 mkdir -p "$1"
 cd "$1"
 
-herd=(--cows 12 --days 12 --every 16s --seed 5 --quiet)
+herd=(--cows 12 --days 12 --every 16s --seed 4 --quiet)
 flagged() {
   awk -F, -v name="$1" '
     NR > 1 { n += $NF }

@@ -40,7 +40,7 @@ run() {
   fi
 
   # The last 60 files of each kind are more than cow-alert looks back.
-  local inputs=() files
+  local inputs=() files subject
   for kind in hours intake; do
     files=("$kind"/*.csv)
     inputs+=("${files[@]:$(( ${#files[@]} > 60 ? ${#files[@]} - 60 : 0 ))}")
@@ -49,7 +49,8 @@ run() {
 
   cow-alert --max-age "$max_age" --to text "${inputs[@]}" -o morning.txt
   if [ -s morning.txt ]; then
-    "$mail" -s "$(head -n 1 morning.txt)" "$address" < morning.txt
+    subject=$(head -n 1 morning.txt)
+    "$mail" -s "$subject" "$address" < morning.txt
   fi
   cow-plot report "${inputs[@]}" -o morning.html
 }

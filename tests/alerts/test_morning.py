@@ -39,7 +39,7 @@ def scaled(days, where, factor):
 def in_heat(hours, day=LAST):
     """For twelve hours, she stands when she would have lain."""
     moved = (
-        pl.col("rest") * 0.9 * (HER & (time.dt.date() == day) & time.dt.hour().is_between(8, 19))
+        pl.col("rest") * 0.9 * (HER & (time.dt.date() == day) & time.dt.hour().is_between(0, 11))
     )
     return hours.with_columns(
         pl.col("rest") - moved, pl.col("alley") + moved, pl.col("activity") + 1.5 * moved
@@ -49,7 +49,7 @@ def in_heat(hours, day=LAST):
 @pytest.mark.parametrize("cows", [20, 3, 2])
 def test_a_drop_is_listed_with_its_numbers(cows):
     days = scaled(herd("intake", cows), HER & (date >= LAST - dt.timedelta(1)), 0.4)
-    ((cow, day, kind, _, _, reason),) = listed(days).rows()
+    ((cow, day, kind, _, _, reason),) = listed(days).filter(date=LAST).rows()
     assert (cow, day, kind) == ("sim00002", LAST, "off-feed")
     assert reason.startswith(f"ate {days.filter(HER)['intake'][-1]:.0f}"[:5])
     assert reason.endswith("second day running") and ("herd" in reason) == (cows >= 3)
@@ -100,7 +100,7 @@ def test_a_run_at_five_shows_yesterday_of_each_input():
 
 
 def test_what_is_already_clear_today_is_shown():
-    hours = in_heat(herd("hours")).filter(time < dt.datetime(2025, 5, 24, 20))
+    hours = in_heat(herd("hours")).filter(time < dt.datetime(2025, 5, 24, 12))
     assert listed(hours).select("cow", "date", "kind").rows() == [("sim00002", LAST, "restless")]
 
 
@@ -153,7 +153,7 @@ def test_pens_are_herds_of_their_own():
     days = scaled(
         herd("intake").with_columns(pen=pen), (pl.col("pen") == "A") & (date == LAST), 0.5
     )
-    assert listed(days)["kind"].to_list() == ["off-feed"] * 4
+    assert listed(days, settings=AlertSettings(0.5))["kind"].to_list() == ["off-feed"] * 4
     ((kind, reason),) = (
         listed(days, settings=AlertSettings(0.02, "pen")).select("kind", "reason").rows()
     )

@@ -45,7 +45,8 @@ def test_cowview_activity():
 def test_insentec(tmp_path):
     visits = [(0, 1, 3.0), (51, 2, 1.5), (51, 2, 2.25), (51, 3, -0.7), (51, 3643, 4), (51, 4, 87)]
     text = "".join(
-        f"  12200091,{cow:6},{trough:2}, 6:0{at}:34, 6:11:35,   120, 46.00, 45.30,      ,{kg:6.2f}{',  0.000' * 6}\n"
+        f"  12200091,{cow:6},{trough:2}, 6:0{at}:34, 6:11:35,   120, 46.00, 45.30,      ,"
+        f"{kg:6.2f}{',  0.000' * 6}\n"
         for at, (cow, trough, kg) in enumerate(visits)
     )
     (tmp_path / "VR200715.DAT").write_text(text)
@@ -122,7 +123,8 @@ def test_heatime_is_written_for_both_hours(tmp_path):
 
 
 def test_icetag(tmp_path):
-    text = "IceTag ID:,,5000,,,,\nAnimal ID:,,n/a,,,,\n\nDate,Time,Motion Index,Standing,Lying,Steps,Lying Bouts\n"
+    text = "IceTag ID:,,5000,,,,\nAnimal ID:,,n/a,,,,\n\n"
+    text += "Date,Time,Motion Index,Standing,Lying,Steps,Lying Bouts\n"
     text += "".join(f"30.04.2020,11:{m:02}:00,2,0:15.0,0:45.0,1,0\n" for m in range(45))
     (tmp_path / "leg_516b.csv").write_text(text)
     done = sh("cow-read leg_516b.csv --name-pattern '_(.+)'", cwd=tmp_path)

@@ -20,7 +20,8 @@ FIGURES = {
     "cow-study sweep --sigmas 2,3 --smoothing 1,4m --jobs 1 fixes.csv | cow-plot": "sigma (m)",
     f"{LABEL} hours.csv | cow-study fbat --repeats 1 --jobs 1 | cow-plot": "false positives",
     f"{LABEL} intake.csv | cow-study vote | cow-plot": "4 votes",
-    "cow-fbat hours.csv | cow-stats days | cow-stats lead --events events.csv | cow-plot": "flagged days",
+    "cow-fbat hours.csv | cow-stats days | cow-stats lead --events events.csv "
+    "| cow-plot": "flagged days",
     f"{RANKS} | cow-plot": "critical difference 1.5",
 }
 

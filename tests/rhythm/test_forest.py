@@ -22,9 +22,18 @@ REFERENCE = 100.0 * np.arange(24) - 1000
 def test_worked_values():
     found = features.FeatureModel(FeatureSettings(), tuple(REFERENCE)).describe(hourly(WORKED))
     first = {
-        **{"mean": 59.3333, "rms": 292.9949, "std": 293.0954, "mean_std_6h": 292.1389},
-        **{"std_mean_6h": 98.0068, "rmssd": 397.1488, "q10": -337.6, "q75": 239},
-        **{"skewness": 0.0525, "kurtosis": -1.0026, "autocorr_2": 0.2199, "autocorr_11": 0.0706},
+        "mean": 59.3333,
+        "rms": 292.9949,
+        "std": 293.0954,
+        "mean_std_6h": 292.1389,
+        "std_mean_6h": 98.0068,
+        "rmssd": 397.1488,
+        "q10": -337.6,
+        "q75": 239,
+        "skewness": 0.0525,
+        "kurtosis": -1.0026,
+        "autocorr_2": 0.2199,
+        "autocorr_11": 0.0706,
     }
     sixth = {"haar_1": 3553.604, "db2_3": 3425.787, "bior3.1_2": 3607.445}
     assert found.select(*first).row(0, named=True) == pytest.approx(first, abs=7e-5)

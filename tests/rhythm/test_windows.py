@@ -92,7 +92,9 @@ def test_thresholds_given_by_percentile_and_per_cow():
 
     def flags(options):
         done = sh(f"cow-fbat {options}", herd)
-        return done.table.group_by("cow", maintain_order=True).sum()["flag"].to_list(), done.err
+        return done.table.group_by("cow", maintain_order=True).agg(pl.sum("flag"))[
+            "flag"
+        ].to_list(), done.err
 
     assert flags("")[0] == [0, 20] and "95th percentile" in flags("")[1]
     assert flags("--per-cow")[0] == [10, 10]

@@ -9,13 +9,15 @@ from cowtools.studies import scores
 from tests.support import daily, sh, timed
 
 # Partner's Tables 2 and 3.
-THESIS_P = """0.9079 0.9079 0.0001 0.0001 0.8318 0.3061 0.0001 0.5036 0.2635 0.0073 0.0459 0.7337 0.0012
-0.1630 0.5710 0.1904 0.4059 0.9591 0.9428 0.0005 0.0023 0.3288 0.9611 0.0009 0.2863 0.8419 0.2700
-0.6770 0.5842 0.0005 0.8379 0.6214 0.3774 0.5696""".split()
+THESIS_P = """
+0.9079 0.9079 0.0001 0.0001 0.8318 0.3061 0.0001 0.5036 0.2635 0.0073 0.0459 0.7337 0.0012
+0.1630 0.5710 0.1904 0.4059 0.9591 0.9428 0.0005 0.0023 0.3288 0.9611 0.0009 0.2863 0.8419
+0.2700 0.6770 0.5842 0.0005 0.8379 0.6214 0.3774 0.5696
+"""
 
 
 def test_nine_of_the_thesis_p_values_survive():
-    rows = sh("cow-stats adjust", "p\n" + "\n".join(THESIS_P)).table
+    rows = sh("cow-stats adjust", "p\n" + "\n".join(THESIS_P.split())).table
     assert (rows.height, (rows["p"] < 0.05).sum(), rows["significant"].sum()) == (34, 10, 9)
     assert rows.filter(p=0.0459)["significant"].item() == 0
 

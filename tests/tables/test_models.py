@@ -13,7 +13,8 @@ HOURS = hourly([(37 * t * t + 11 * t) % 1000 - 400 for t in range(40)])
 SCORERS = {
     "fbat": f"cow-fbat --model {KEPT}/fbat-1.json",
     "wavefeat": f"cow-wavefeat --model {KEPT}/wavefeat-1.json",
-    "iforest": f"cow-wavefeat --model {KEPT}/wavefeat-1.json | cow-iforest --model {KEPT}/iforest-1.json",
+    "iforest": f"cow-wavefeat --model {KEPT}/wavefeat-1.json "
+    f"| cow-iforest --model {KEPT}/iforest-1.json",
 }
 
 
@@ -29,7 +30,7 @@ def test_models_of_format_1_load_for_good(kind):
 
 @pytest.mark.parametrize("command", ["cow-fbat --per-cow -z 2", "cow-wavefeat", "cow-iforest"])
 def test_a_saved_model_repeats_the_run_for_any_one_cow(command, farm, tmp_path):
-    source = "cow-wavefeat hours.csv" if command == "cow-iforest" else "cat hours.csv"
+    source = "cow-wavefeat --quiet hours.csv" if command == "cow-iforest" else "cat hours.csv"
     trained = sh(f"{source} | {command} --save-model {tmp_path}/m.json", cwd=farm)
     assert "learned" in trained.err
     alone = f"{source} | grep -E '^(cow|sim00003)' | {command.split()[0]} --model {tmp_path}/m.json"

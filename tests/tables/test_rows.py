@@ -101,7 +101,7 @@ def test_zones_convert_and_offsets_are_kept():
 
 
 def test_hours_must_start_on_the_hour(read):
-    with pytest.raises(DataError, match="line 2.*start of an hour"):
+    with pytest.raises(DataError, match=r"line 2.*start of an hour"):
         read("cow,time,activity\na,2024-05-01 10:15,1\n", hours_of("activity"))
 
 

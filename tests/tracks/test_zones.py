@@ -88,23 +88,10 @@ def test_both_clock_changes(day, hours, tmp_path):
     (tmp_path / "barn.csv").write_text(BANDS)
     noon = int(np.datetime64(f"{day}T12:00:00").astype(int))
     fixes = "cow,time,x,y\n" + "".join(f"a,{noon + 60 * i},0,25\n" for i in range(-2000, 2000))
-    for chain in (
-        "cow-zones --tz Europe/Paris --barn barn.csv",
-        "cow-cusum --tz Europe/Paris | cow-zones --barn barn.csv",
-    ):
-        rows = [
-            r for r in sh(f"{chain} | cow-activity", fixes, tmp_path).rows if r["time"][:10] == day
-        ]
-        assert {row["rest"] for row in rows} == {"3600"}
-        assert (
-            len(rows) == hours or "cusum" in chain
-        )  # one long bout does not say when they changed
-    zoned = "cow-cusum --tz Europe/Paris | cow-zones --barn barn.csv"
-    rows = sh(f"{zoned} | cow-activity --tz Europe/Paris", fixes, tmp_path).rows
-    assert sum(row["time"][:10] == day for row in rows) == hours
-    (budget,) = (
-        r
-        for r in sh(f"{zoned} | cow-stats budget --tz Europe/Paris", fixes, tmp_path).rows
-        if r["date"] == day
-    )
-    assert (float(budget["rest_seconds"]), budget["coverage"]) == (hours * 3600, "1")
+    zones = "cow-zones --tz Europe/Paris --barn barn.csv"
+    for chain in (zones, f"cow-cusum | {zones}"):
+        rows = sh(f"{chain} | cow-activity", fixes, tmp_path).rows
+        assert [row["rest"] for row in rows if row["time"][:10] == day] == ["3600"] * hours
+    days = sh(f"cow-cusum | {zones} | cow-stats budget", fixes, tmp_path).table
+    assert days.filter(date=day).select("rest_seconds", "coverage").row(0) == (hours * 3600, 1)
+    assert days["residencies"].sum() == 1

@@ -6,7 +6,8 @@ Input:
   Any table with a column p. An empty p is not counted as a test.
 
 Output:
-  The same rows in the same order, plus p_adjusted and significant, which replace any that were there.
+  The same rows in the same order, plus p_adjusted and significant, which replace any that were
+  there.
 
 Examples:
   cow-stats budget zoned.csv | cow-stats compare --groups groups.csv --by gait > budget_tests.csv

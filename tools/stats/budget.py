@@ -9,8 +9,8 @@ Output:
   Days: cow, date, coverage (the share of the day that lies in any bout), residencies, transitions;
   rest_seconds and rest_residencies, and the same for eat and alley; and rest_to_eat and the other
   eight pairs. Seconds are those of residencies: time in transition is only in the coverage. A
-  transition that starts or ends at a gap is in no pair. With --by zone: cow, date, zone, use, seconds
-  and residencies.
+  transition that starts or ends at a gap is in no pair. With --by zone: cow, date, zone, use,
+  seconds and residencies.
 
 Differences from the paper:
   Partner's tables give durations in fixes, and call our alley milking. The thesis drops each day's

@@ -1,8 +1,8 @@
 """Test each measure for a difference between two groups of cows.
 
 Runs Shapiro-Wilk, Welch's t and the Wilcoxon rank-sum test, and adjusts the p-values over all the
-measures by Benjamini and Hochberg. Each cow's days are averaged first, and a part day counts like any
-other, so leave those out beforehand.
+measures by Benjamini and Hochberg. Each cow's days are averaged first, and a part day counts like
+any other, so leave those out beforehand.
 
 Input:
   Days, hours, or any table with a cow. The measures are its numeric columns, except coverage. The

@@ -8,8 +8,8 @@ Input:
 
 Output:
   Days: cow, date, hours (those that any window holds), abnormal_hours, score (the mean over the
-  hours of their windows' mean score) and flag. A day with few hours cannot be flagged, so read its 0
-  beside the hours. To label the days, pipe them to cow-label.
+  hours of their windows' mean score) and flag. A day with few hours cannot be flagged, so read its
+  0 beside the hours. To label the days, pipe them to cow-label.
 
 Examples:
   cow-fbat hours.csv | cow-stats days

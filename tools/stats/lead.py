@@ -8,8 +8,8 @@ Input:
   row. Excluded days, and cows with no record, are left out.
 
 Output:
-  distance, flagged, cow_days (all the days at that distance), rate (flagged / cow_days) and share (of
-  all the flagged days).
+  distance, flagged, cow_days (all the days at that distance), rate (flagged / cow_days) and share
+  (of all the flagged days).
 
 Examples:
   cow-fbat hours.csv | cow-stats days | cow-stats lead --events events.csv

@@ -1,16 +1,17 @@
 """Score flags against labels.
 
-Fuzzy and excluded rows are left out, and so are rows with an empty flag. With --by event, each kind of
-event is scored against all the normal rows.
+Fuzzy and excluded rows are left out, and so are rows with an empty flag. With --by event, each
+kind of event is scored against all the normal rows.
 
 Input:
   Any table with flag and label. Optionally score and event.
 
 Output:
-  tp, fn, fp, tn, accuracy, precision, recall, specificity, f1, tss (recall + specificity - 1) and npv
-  (the negative class's precision). auc, if there is a score. With cows and times, also events (runs of
-  one cow's abnormal days of one kind), caught (those with a flag) and false_alerts_per_100 (flagged
-  days in 100 normal cow-days). A window counts on its last day. What would divide by zero is empty.
+  tp, fn, fp, tn, accuracy, precision, recall, specificity, f1, tss (recall + specificity - 1) and
+  npv (the negative class's precision). auc, if there is a score. With cows and times, also events
+  (runs of one cow's abnormal days of one kind), caught (those with a flag) and
+  false_alerts_per_100 (flagged days in 100 normal cow-days). A window counts on its last day. What
+  would divide by zero is empty.
 
 Examples:
   cow-label --events events.csv hours.csv | cow-fbat | cow-stats score

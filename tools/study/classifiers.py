@@ -1,23 +1,23 @@
 """Compare FBAT with five classifiers of 36 h windows.
 
-Table 1 of Wagner et al.: every method gets the same split. dtw, boss and hive-cote come from aeon (the
-study extra), and fcn and resnet are in PyTorch (the deep extra).
+Table 1 of Wagner et al.: every method gets the same split. dtw, boss and hive-cote come from aeon
+(the study extra), and fcn and resnet are in PyTorch (the deep extra).
 
---time-limit bounds the training of hive-cote, fcn and resnet, in each repeat. Their results then depend
-on the machine's speed. dtw and boss always run to the end.
+--time-limit bounds the training of hive-cote, fcn and resnet, in each repeat. Their results then
+depend on the machine's speed. dtw and boss always run to the end.
 
 Input:
   Hours, labelled by cow-label --scheme fbat.
 
 Output:
   method, the measures of cow-stats score, cpu_seconds (training and testing), time_limit (seconds;
-  empty for a method that has none) and epochs (those done), as means over the repeats. Repeats change
-  the methods' seeds, and keep the split.
+  empty for a method that has none) and epochs (those done), as means over the repeats. Repeats
+  change the methods' seeds, and keep the split.
 
 Differences from the paper:
-  No hour is ever on both sides of the split; the paper's overlapping windows favour methods that can
-  remember. HIVE-COTE is aeon's version 1.0, which dropped the elastic ensemble of the original. The
-  networks see windows standardised by the training set's mean and SD.
+  No hour is ever on both sides of the split; the paper's overlapping windows favour methods that
+  can remember. HIVE-COTE is aeon's version 1.0, which dropped the elastic ensemble of the
+  original. The networks see windows standardised by the training set's mean and SD.
 
 Examples:
   cow-label --scheme fbat --events events.csv hours.csv | cow-study classifiers --methods fbat

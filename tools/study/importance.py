@@ -1,7 +1,7 @@
 """Rank the forest's features by their SHAP values.
 
-Splits as the forest study does, and ranks the features within each forest by their mean absolute SHAP
-value on the test windows. A pruned feature ties for last. Needs the study extra.
+Splits as the forest study does, and ranks the features within each forest by their mean absolute
+SHAP value on the test windows. A pruned feature ties for last. Needs the study extra.
 
 As in Guien et al., each forest is one block of Friedman's test. Forests of one split share their
 data, so the test and the critical difference are optimistic.
@@ -10,8 +10,8 @@ Input:
   Hours, labelled by cow-label.
 
 Output:
-  feature, mean_rank, mean_abs_shap (in levels of a tree), kept (the share of forests that had it), and
-  on every row critical_difference (Nemenyi's, at 5%), friedman_chi2 and friedman_p.
+  feature, mean_rank, mean_abs_shap (in levels of a tree), kept (the share of forests that had it),
+  and on every row critical_difference (Nemenyi's, at 5%), friedman_chi2 and friedman_p.
 
 Examples:
   cow-label --events events.csv hours.csv |

@@ -3,7 +3,8 @@
 As in Jung et al. A voter is scored on the days that it can judge.
 
 Input:
-  Days of intake, labelled by cow-label. Fuzzy and excluded days inform the voters, but are not scored.
+  Days of intake, labelled by cow-label. Fuzzy and excluded days inform the voters, but are not
+  scored.
 
 Output:
   method, and the measures of cow-stats score.

@@ -1,4 +1,4 @@
-"""Insentec (Hokofarm RIC) feed bins: a headerless .DAT file a day, with the date only in its name."""
+"""Insentec (Hokofarm RIC) feed bins: a headerless .DAT file a day, dated only by its name."""
 
 import re
 
