@@ -51,7 +51,7 @@ def main(pipe: Piped, barn: Annotated[str, file("The barn's zones.")], crs: Crs 
     zones = read_barn(barn, pipe.input.reading, crs)
     table = pipe.read([PLACED_BOUTS.whole_rows, FIXES.whole_rows])
     are_bouts = table.shape.order == "start"
-    pipe.write(table.in_order(lambda rows: add_zones(rows, zones, are_bouts)))
+    pipe.write(table.in_order(lambda rows: add_zones(rows, zones, are_bouts), are_bouts))
 
 
 app = App("cow-zones", __doc__, main)

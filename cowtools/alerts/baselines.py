@@ -17,7 +17,6 @@ HERD_WEIGHT = 14  # the herd's spread counts for as much as this many days of he
 FEWEST_COWS = 3  # whose median can stand for a herd
 OUTLIER = 3.0  # an error counts towards later spreads as at most this many herd spreads
 CROWD = 8  # cows whose scatter on one day says something about that day
-USUAL_SCATTER = 1.3  # times its mean: what that scatter often reaches by chance
 MAD_TO_SD = 1.4826
 COWS_AT_ONCE = 64
 
@@ -103,7 +102,10 @@ def of_herd(values: Floats, groups: Ints, fewest: int = FEWEST_COWS) -> Floats:
     return result
 
 
-def depart(values: Floats, groups: Ints, least_spread: float | Floats) -> Departure:
+def depart(
+    values: Floats, groups: Ints, least_spread: float | Floats, leeway: float = 1
+) -> Departure:
+    """`leeway`: how many times its usual size today's scatter may be before scores are damped."""
     own = values - usual(values)
     herd = of_herd(own, groups)
     # A day on which the whole herd changed says nothing of her habits, so take that change out of
@@ -121,5 +123,5 @@ def depart(values: Floats, groups: Ints, least_spread: float | Floats) -> Depart
     herds = np.maximum((total + np.nan_to_num(first_guess)) / (count + 1), least_spread)
     squares, count = earlier_sum(np.minimum(abs(net), OUTLIER * herds) ** 2, SPREAD_DAYS)
     spread = np.sqrt((squares + HERD_WEIGHT * herds**2) / (count + HERD_WEIGHT))
-    unrest = np.fmax(MAD_TO_SD * of_herd(abs(net), groups, CROWD) / (USUAL_SCATTER * herds), 1)
+    unrest = np.fmax(MAD_TO_SD * of_herd(abs(net), groups, CROWD) / (leeway * herds), 1)
     return Departure(own, herd, net, spread, net / (spread * unrest))

@@ -9,6 +9,7 @@ from cowtools.arrays import Floats
 
 MEASURES = ("eat", "intake", "seconds")
 MATTERS = 0.10  # the smallest drop, as a share
+LEEWAY = 1.3  # a few sick cows widen the day's scatter themselves, and must not hide in it
 FLOOR = 0.1  # of her usual amount, so that a day of nothing has a logarithm
 
 
@@ -25,7 +26,7 @@ def logarithm(totals: Floats) -> Floats:
 def _find(grid: Grid, name: str, budget: float) -> pl.DataFrame:
     values = grid.measures[name]
     totals = baselines.daily_totals(values)
-    change = baselines.depart(logarithm(totals), grid.groups, MATTERS / 4)
+    change = baselines.depart(logarithm(totals), grid.groups, MATTERS / 4, LEEWAY)
     today = -change.z
     yesterday = np.roll(today, 1, axis=1)  # the last day lands on the first, which has no score
     # Yesterday adds weight, but cannot list a cow who has recovered.

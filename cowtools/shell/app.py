@@ -1,5 +1,7 @@
 """Turns a function and a docstring into a command, and runs it."""
 
+import atexit
+import gc
 import inspect
 import math
 import os
@@ -7,6 +9,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from types import FrameType, ModuleType
 from typing import Annotated, Any, NoReturn, get_args
@@ -58,8 +61,13 @@ class App:
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, _leave)
-        status = self.run(sys.argv[1:])
-        sys.exit(status)
+        # Start-up makes a great many objects and no garbage. Our bulk is arrays, freed by count.
+        gc.set_threshold(300_000)
+        try:
+            status = self.run(sys.argv[1:])
+        except SystemExit as leaving:
+            status = int(leaving.code or 0)
+        _exit(status)
 
     def run(self, arguments: list[str]) -> int:
         debugging = bool(os.environ.get("COWTOOLS_DEBUG"))
@@ -113,6 +121,15 @@ class _Command(TyperCommand):
 class _Group(TyperGroup):
     def get_help(self, ctx: Any) -> str:
         return manual.short_help(self, ctx.command_path)
+
+
+def _exit(status: int) -> NoReturn:
+    """Skip the interpreter's teardown: it is slow, and a thread may still be inside polars."""
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    os._exit(status)
 
 
 def _leave(number: int, _frame: FrameType | None) -> NoReturn:

@@ -10,6 +10,7 @@ import polars as pl
 from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.tables import json_cells, names, parsing
+from cowtools.tables.ahead import ahead
 from cowtools.tables.cells import LINE, Cells, Faults
 from cowtools.tables.csv_cells import CsvCells
 from cowtools.tables.names import Header, Match
@@ -118,7 +119,7 @@ class _Job:
         """Typed rows, at least one frame of them. Cells wait while their times are in doubt."""
         spool, waiting = Spool(), list[tuple[int, parsing.Parser, Match, Held]]()
         any_rows = False
-        for number, parser, match, cells in self._cells(sources):
+        for number, parser, match, cells in ahead(self._cells(sources)):
             rows = parser.parse(cells, match)
             if rows is None:
                 waiting.append((number, parser, match, spool.put(cells)))

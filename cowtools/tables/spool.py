@@ -16,7 +16,7 @@ from cowtools.arrays import Ints
 from cowtools.errors import DataError
 from cowtools.tables.limits import MIB
 
-MEMORY_BYTES = 160 * MIB
+MEMORY_BYTES = 256 * MIB
 RUN_BYTES = 32 * MIB
 PAGE_BYTES = MIB // 2
 
@@ -81,18 +81,22 @@ class Run:
 class Sorter:
     """Takes rows in any order, and gives batches of whole groups, by group and then by `order`."""
 
-    def __init__(self, group: str, order: str) -> None:
+    def __init__(self, group: str, order: str, spool: Spool) -> None:
         self.group, self.order = group, order
-        self.spool = Spool()
+        self.spool = spool
         self.runs: list[Run] = []
         self.waiting: list[pl.DataFrame] = []
         self.waiting_bytes = 0
         self._sizes: Counter[Any] = Counter()
+        self.is_tidy = True  # so far, each group's rows came in strictly rising order
+        self._latest: dict[Any, int] = {}
         self.template = pl.DataFrame()  # every column seen, and no rows
 
     def add(self, rows: pl.DataFrame) -> None:
         if rows.schema != self.template.schema:
-            self.template = pl.concat([self.template, rows.clear()], how="diagonal")
+            self.is_tidy = True  # so far, each group's rows came in strictly rising order
+        self._latest: dict[Any, int] = {}
+        self.template = pl.concat([self.template, rows.clear()], how="diagonal")
         if rows.height:
             self.waiting.append(rows)
             self.waiting_bytes += size_of(rows)
@@ -117,6 +121,22 @@ class Sorter:
             rows += self.sizes[group]
         yield self._batch(groups) if groups else self.template
 
+    def runs_by(self, column: str) -> Iterator[pl.DataFrame]:
+        """The rows in the stretches in which they were added, each sorted by a column."""
+        self._store()
+        yield self.template
+        for run in self.runs:
+            rows = pl.concat(
+                [self.template.drop(self.group), *map(self.spool.get, run.pages)], how="diagonal"
+            )
+            order = np.argsort(rows[column].to_numpy(), kind="stable")
+            codes = np.repeat(np.arange(len(run.groups), dtype=np.uint32), np.diff(run.bounds))
+            yield (
+                rows[order]
+                .with_columns(run.groups.gather(codes[order]))
+                .select(self.template.columns)
+            )
+
     def _store(self) -> None:
         if not self.waiting:
             return
@@ -132,12 +152,21 @@ class Sorter:
         rows = rows.drop(self.group)
         if (codes[1:] < codes[:-1]).any():
             rows = rows[_stable_order(codes, len(groups))]
+        bounds = np.append(0, np.cumsum(counts))
+        self.is_tidy = self.is_tidy and self._rises(rows, groups, bounds)
         if self.spool.reserve(size_of(rows)):
             page_rows, pages = rows.height, list[Held]([rows])
         else:
             page_rows = max(1, rows.height * PAGE_BYTES // size)
             pages = [self.spool.spill(page) for page in rows.iter_slices(page_rows)]
-        self.runs.append(Run(groups, np.append(0, np.cumsum(counts)), pages, page_rows))
+        self.runs.append(Run(groups, bounds, pages, page_rows))
+
+    def _rises(self, rows: pl.DataFrame, groups: pl.Series, bounds: Ints) -> bool:
+        keys = rows[self.order].to_physical().to_numpy()
+        rising = np.append(True, keys[1:] > keys[:-1])
+        rising[bounds[:-1]] = keys[bounds[:-1]] > [self._latest.get(g, -(2**62)) for g in groups]
+        self._latest.update(zip(groups, keys[bounds[1:] - 1].tolist(), strict=True))
+        return bool(rising.all())
 
     def _batch(self, names: list[Any]) -> pl.DataFrame:
         groups = pl.Series(self.group, names, self.template.schema[self.group])
@@ -153,10 +182,9 @@ class Sorter:
             part_codes.append(np.repeat(found, np.diff(run.bounds[low : high + 1])))
         rows, codes = pl.concat(parts, how="diagonal", rechunk=True), np.concatenate(part_codes)
         order = _stable_order(codes, len(groups))
-        keys, codes = rows[self.order].to_physical().to_numpy(), codes[order]
-        in_groups = keys[order]
-        if ((in_groups[1:] < in_groups[:-1]) & (codes[1:] == codes[:-1])).any():
-            by_key = np.argsort(in_groups, kind="stable")
+        codes = codes[order]
+        if not self.is_tidy:
+            by_key = np.argsort(rows[self.order].to_physical().to_numpy()[order])
             order = order[by_key[_stable_order(codes[by_key], len(groups))]]
         return rows[order].with_columns(groups.gather(codes)).select(self.template.columns)
 

@@ -9,7 +9,7 @@ from cowtools.tables import plausibility, repeats, timezones
 from cowtools.tables.cells import LINE, Faults
 from cowtools.tables.names import Match
 from cowtools.tables.settings import Reading
-from cowtools.tables.spool import Sorter
+from cowtools.tables.spool import Sorter, Spool
 
 BATCH_ROWS = 1_000_000
 BATCH_CELLS = 8_000_000
@@ -20,7 +20,7 @@ class Table:
     def __init__(self, match: Match, reading: Reading, files: list[str], is_json: bool) -> None:
         self.shape, self.theirs = match.shape, match.theirs
         self.reading, self.files, self.is_json = reading, files, is_json
-        self._sorter = Sorter("cow", self.shape.order or LINE)
+        self._sorter = Sorter("cow", self.shape.order or LINE, Spool())
         self._unsorted: list[pl.DataFrame] = []
         self._walked = False
 
@@ -64,13 +64,19 @@ class Table:
             done += rows.height + merged
             notes.progress("working", done, self._sorter.sizes.total())
 
-    def in_order(self, step: Callable[[pl.DataFrame], pl.DataFrame]) -> Iterator[pl.DataFrame]:
-        """Apply a step to whole cows, and give its rows back in the input's order."""
+    def in_order(
+        self, step: Callable[[pl.DataFrame], pl.DataFrame], whole_cows: bool = False
+    ) -> Iterator[pl.DataFrame]:
+        """Apply a step, to whole cows if it needs them, and give its rows in the input's order."""
         if not self.shape.order:
             yield step(self.whole())
             return
+        if self.cows and self._sorter.is_tidy and not whole_cows and not self._has_repeated_hour:
+            next(self.by_cow(1))  # nothing is left to merge, but the first cow is still checked
+            yield from map(step, self._sorter.runs_by(LINE))
+            return
         stretch = f"{clock.HIDDEN}stretch"
-        sorter = Sorter(stretch, LINE)
+        sorter = Sorter(stretch, LINE, self._sorter.spool)
         for rows in self:
             sorter.add(step(rows).with_columns((pl.col(LINE) // 65536).alias(stretch)))
         for rows in sorter.batches(min(BATCH_ROWS, BATCH_CELLS // sorter.template.width)):
@@ -84,11 +90,13 @@ class Table:
 
     def check_before_output(self) -> None:
         """Walk the table once if a late cow could be refused, so that no half result gets out."""
-        hidden = self._sorter.template.columns
-        repeated_hour = any(timezones.second_pass(name) in hidden for name in self.columns)
-        if repeated_hour or self.shape.repeats == "same":
+        if self._has_repeated_hour or self.shape.repeats == "same":
             for _ in self if self.shape.order else ():
                 pass
+
+    @property
+    def _has_repeated_hour(self) -> bool:
+        return any(timezones.second_pass(name) in self._sorter.template for name in self.columns)
 
     def _locate(self, line: int) -> tuple[Faults, int]:
         file, line = divmod(line, 1 << FILE_SHIFT)

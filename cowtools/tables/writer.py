@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from cowtools.tables import forms, json_cells, outputs
+from cowtools.tables.ahead import ahead
 from cowtools.tables.settings import Writing
 
 SLICE_CELLS = 1_000_000
@@ -31,7 +32,7 @@ def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> No
 
 
 def _slices(frames: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    for frame in [frames] if isinstance(frames, pl.DataFrame) else frames:
+    for frame in [frames] if isinstance(frames, pl.DataFrame) else ahead(frames):
         yield from frame.iter_slices(SLICE_CELLS // frame.width) if frame.height else [frame]
 
 

@@ -30,9 +30,10 @@ class SettleTest:
         self.x, self.y, self.pieces, self.settings = x, y, pieces, settings
         self.duration = settings.settle.duration.micros
         self.axis = arrays.timeline(pieces.times, pieces.first, self.duration)
-        steps = arrays.steps(pieces.times)
-        # limits[i] bounds the change in distance from fix i - 1 to fix i.
-        self.limits = settings.sigma * np.minimum(steps * (settings.tolerance / PAPER_STEP), 1)
+        # limits[i] bounds the change in distance from fix i - 1 to fix i. Positions come in
+        # millimetres, so a change can equal its limit, which is not under it.
+        share = np.minimum(arrays.steps(pieces.times) * (settings.tolerance / PAPER_STEP), 1)
+        self.limits = share * (settings.sigma * (1 - 1e-8))
 
     def at(self, starts: Ints, piece: Ints) -> Windows:
         """Test the windows that begin at these fixes. A start may lie past its piece's end."""
@@ -66,8 +67,7 @@ class SettleTest:
         dx -= mean_x
         dy -= mean_y
         distance = np.sqrt(dx * dx + dy * dy)
-        # Positions come in millimetres, so a change can equal its limit. That is not under it.
-        close = abs(distance[1:] - distance[:-1]) < self.limits[rows[1:]] * (1 - 1e-8)
+        close = abs(distance[1:] - distance[:-1]) < self.limits[rows[1:]]
         needed = np.minimum(sizes - 1, self.settings.required or sizes)
         return (
             (close & held[1:]).sum(axis=0) >= needed,

@@ -41,7 +41,7 @@ def _on_one_clock(spans: pl.DataFrame) -> pl.DataFrame:
     change = np.where(sunday <= end, sunday, np.maximum(end - (end + after) % clock.HOUR, start))
     span, rank = arrays.ranges(1 + ((before != after) & (change < end)))
     cut, later = np.append(rank[1:] == 1, False), rank == 1
-    offset = pl.when(later).then(clock.offset("end")).otherwise(clock.offset("start"))
+    offset = pl.when(pl.Series(later)).then(clock.offset("end")).otherwise(clock.offset("start"))
     return spans[span].with_columns(
         clock.instants("start", np.where(later, change[span], start[span])),
         clock.instants("end", np.where(cut, change[span], end[span])),

@@ -9,8 +9,14 @@ import numpy as np
 
 STAY_METRES, STAY_SECONDS = 3, 88
 STATISTICS = {
-    "minimum": "calc_min", "maximum": "calc_max", "mean": "calc_mean", "rms": "rms",
-    "median": "calc_median", "std": "calc_std", "skewness": "skewness", "kurtosis": "kurtosis",
+    "minimum": "calc_min",
+    "maximum": "calc_max",
+    "mean": "calc_mean",
+    "rms": "rms",
+    "median": "calc_median",
+    "std": "calc_std",
+    "skewness": "skewness",
+    "kurtosis": "kurtosis",
 }
 
 
