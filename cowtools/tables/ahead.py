@@ -1,0 +1,36 @@
+"""Working on the next item while this one is used. numpy and polars let both run at once."""
+
+import queue
+import threading
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def ahead(items: Iterable[T]) -> Iterator[T]:
+    """The same items and errors, in the same order, each made in a thread one step early."""
+    made: queue.SimpleQueue[tuple[T] | BaseException | None] = queue.SimpleQueue()
+    wanted: queue.SimpleQueue[bool] = queue.SimpleQueue()
+
+    def work() -> None:
+        try:
+            for item in items:
+                made.put((item,))
+                del item
+                if not wanted.get():
+                    return
+            made.put(None)
+        except BaseException as error:
+            made.put(error)
+
+    # A daemon, because it may be waiting on a pipe when an error ends the run.
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while (result := made.get()) is not None:
+            if isinstance(result, BaseException):
+                raise result
+            wanted.put(True)
+            yield result[0]
+    finally:
+        wanted.put(False)
