@@ -94,9 +94,7 @@ class Sorter:
 
     def add(self, rows: pl.DataFrame) -> None:
         if rows.schema != self.template.schema:
-            self.is_tidy = True  # so far, each group's rows came in strictly rising order
-        self._latest: dict[Any, int] = {}
-        self.template = pl.concat([self.template, rows.clear()], how="diagonal")
+            self.template = pl.concat([self.template, rows.clear()], how="diagonal")
         if rows.height:
             self.waiting.append(rows)
             self.waiting_bytes += size_of(rows)

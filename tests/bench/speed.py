@@ -106,7 +106,8 @@ def forest():
     theirs = (
         "python -c \"import sys, joblib, polars as pl; forest, names = joblib.load('sk'); "
         "rows = pl.read_csv(sys.stdin.buffer); "
-        "rows.select('cow', 'start', 'end', score=-forest.score_samples(rows[:, list(names)].to_numpy()))"
+        "score = -forest.score_samples(rows[:, list(names)].to_numpy()); "
+        "rows.select('cow', 'start', 'end', score=score)"
         '.write_csv(sys.stdout.buffer)"'
     )
     commands = ("cow-iforest --model forest.json", theirs)
@@ -172,7 +173,8 @@ def memory():
 
 
 PEAK = (
-    "import resource, subprocess, sys; subprocess.check_call(sys.argv[1:], stdout=subprocess.DEVNULL);"
+    "import resource, subprocess, sys;"
+    "subprocess.check_call(sys.argv[1:], stdout=subprocess.DEVNULL);"
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 

@@ -141,6 +141,24 @@ def test_spilling_changes_nothing(tmp_path, monkeypatch):
     ]
 
 
+@pytest.mark.parametrize("days", [(0, 1, 2), (2, 0, 1), (0, 1, 1, 2)])
+def test_tidy_files_in_any_order_are_one_table(days, tmp_path, monkeypatch):
+    """Each file becomes a run that is in order by itself; the second brings a new column."""
+    monkeypatch.setattr(spool, "RUN_BYTES", 1)
+    for day in set(days):
+        note = ",note" * (day == 1)
+        lines = [
+            f"{cow},2024-05-0{day + 1} 0{h}:00,{3 * day + h},0{note}"
+            for h in range(3)
+            for cow in "ab"
+        ]
+        (tmp_path / str(day)).write_text("\n".join([f"cow,time,x,y{note}", *lines, ""]))
+    found = reader.read([str(tmp_path / str(day)) for day in days], FIXES.whole_rows, Reading())
+    assert found.whole()["x"].to_list() == [*range(9), *range(9)]
+    as_typed = [3 * day + h for day in dict.fromkeys(days) for h in range(3) for _ in "ab"]
+    assert pl.concat(found.in_order(lambda rows: rows))["x"].to_list() == as_typed
+
+
 @pytest.mark.parametrize("year", [1970, 2999])
 def test_a_stray_date_stays_one_row(year, farm):
     stray = f"sim00001,{year}-01-01T00:00:00"
