@@ -9,6 +9,8 @@ EXTRAS = {"aeon": "study", "shap": "study", "torch": "deep"}
 
 def need(package: str) -> None:
     if find_spec(package) is None:
-        raise UsageError(
-            f'this needs {package}; in a clone of cowtools, run pip install ".[{EXTRAS[package]}]"'
-        )
+        raise UsageError(f"this needs {package}; {advice(EXTRAS[package])}")
+
+
+def advice(extra: str) -> str:
+    return f'in a clone of cowtools, run pip install ".[{extra}]"'

@@ -174,6 +174,16 @@ def test_help_is_light_and_ends_with_examples(command):
     assert examples.startswith("Examples:") and examples.endswith("cowtools 1.0.0\n")
 
 
+def test_an_old_processor_gets_advice_instead_of_a_crash(farm, tmp_path):
+    """A stand-in for polars' runtime asks for a feature, and the processor is made to lack it."""
+    (tmp_path / "_polars_runtime_compat.py").write_text(
+        "import sys\n"
+        "sys.modules['polars._cpu_check']._read_cpu_flags = lambda: {'avx2': False}\n"
+        "BUILD_FEATURE_FLAGS = '+avx2'\n"
+    )
+    sh("cow-smooth fixes.csv", cwd=farm, PYTHONPATH=str(tmp_path)).fails(2, "AVX2", ".[compat]")
+
+
 def test_completion():
     asked = {"_COW_CUSUM_COMPLETE": "complete_bash", "COMP_WORDS": "cow-cusum --sig"}
     assert sh("cow-cusum", COMP_CWORD="1", **asked).out.split() == [b"--sigma"]

@@ -5,10 +5,13 @@ flagged rows of each input's latest complete day, and what is already clear from
 worst first. It uses only the past and keeps no state, so give it the last five weeks or more each
 time.
 
-  restless   a possible heat: over 12 h, alley time up and rest down (or activity up)
+  restless   a possible heat: over 12 h, alley time up and rest down
+             (or activity up)
   off-feed   eating time or intake down, on one day or two
-  silent     over 12 h without data or with a stuck tag, or a day without intake
-  herd       the median cow changed, or a quarter of the cows (and five) would be listed
+  silent     over 12 h without data or with a stuck tag, or a day
+             without intake
+  herd       the median cow changed, or a quarter of the cows (and at
+             least five) would be listed
 
 A cow is judged once she has 4 days of data; until then it says that it is still learning. After
 --gone-after days without a row she is taken to have left. A group of under three has no herd to be

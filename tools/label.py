@@ -1,7 +1,8 @@
-"""Label rows as normal, fuzzy, abnormal or excluded, from recorded events.
+"""Label rows from recorded events.
 
 A day with a recorded state is abnormal, and the days around it are fuzzy. A day with a barn event
-is excluded. A row takes the worst label of the days that it touches, and excluded is the worst.
+is excluded, and the rest are normal. A row takes the worst label of the days that it touches, and
+excluded is the worst.
 
   event                                        days before   after
   oestrus (estrus, heat)                       2             1

@@ -46,8 +46,9 @@ Input:
 
 Output:
   Fixes: cow, time, x, y (metres). Hours: cow, time, the measures, coverage and activity. Days:
-  cow, date, intake (kg), visits and seconds. With --check: check and found. A tag is stuck there
-  if nothing varies for half a day, and silent if it stops before the others do.
+  cow, date, intake (kg), visits and seconds. With --check: check and found. There a gap is any
+  long step, even one that cow-cusum would bridge. A tag is stuck if nothing varies for half a day,
+  and silent if it stops before the others do.
 
 Memory:
   About 250,000 rows, or one cow's if she has more. A workbook is held whole.

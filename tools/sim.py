@@ -74,7 +74,8 @@ def main(
     if save_stays:
         Output(None, save_stays).write(simulate("stays", settings))
     output.write(simulate(table, settings))
-    notes.say(f"simulated data: {cows} cows, {days} days, seed {seed}")
+    size = f"{notes.counted('{n} cow{s}', cows)}, {notes.counted('{n} day{s}', days)}"
+    notes.say(f"simulated data: {size}, seed {seed}")
 
 
 app = App("cow-sim", __doc__, main)

@@ -1,5 +1,7 @@
 """The morning list as a mail."""
 
+import polars as pl
+
 from cowtools import notes
 from cowtools.alerts.baselines import FEWEST_DAYS
 from cowtools.alerts.morning import Review
@@ -42,6 +44,9 @@ def text(review: Review) -> str:
     rows = review.flagged()
     if rows.is_empty():
         return "" if review.judged else caveat(review) + "\n"
+    # A silence that goes on from yesterday is one piece of news.
+    is_latest = pl.col("date") == pl.col("date").max().over("cow", "kind")
+    rows = rows.filter(is_latest | (pl.col("kind") != "silent"))
     lines = [headline(review), ""]
     for cow, date, kind, _, _, reason in rows.head(MOST_LINES).iter_rows():
         day = f" ({date})" if len(review.dates) > 1 else ""

@@ -17,9 +17,11 @@ from typing import Annotated, Any, NoReturn, get_args
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from cowtools import __version__
+from cowtools import __version__, extras
 from cowtools.errors import CowtoolsError, UsageError
 from cowtools.shell import manual, stderr
+
+OLD_PROCESSOR = "Missing required CPU features"  # polars warns so, just before it crashes
 
 Main = Callable[..., None]
 _typed: dict[str, str] = {}  # the parameters that the user gave, and their options
@@ -73,6 +75,7 @@ class App:
         debugging = bool(os.environ.get("COWTOOLS_DEBUG"))
         if not debugging:
             warnings.simplefilter("ignore")
+        warnings.filterwarnings("error", OLD_PROCESSOR)
         with stderr.reporting(self.name) as report:
             try:
                 status = self.command().main(arguments, self.name, standalone_mode=False)
@@ -107,6 +110,8 @@ class App:
         if hasattr(error, "format_message"):  # typer's usage errors
             message = " ".join(error.format_message().split()).rstrip(".")
             return f"{message[:1].lower()}{message[1:]}; see {self.name} --help", 2
+        if isinstance(error, RuntimeWarning) and str(error).startswith(OLD_PROCESSOR):
+            return f"this processor is too old for polars (no AVX2); {extras.advice('compat')}", 2
         if isinstance(error, MemoryError):
             return "out of memory; give it fewer cows or days at a time", 1
         reason = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:200]}"

@@ -52,7 +52,7 @@ def page(command: Any, name: str) -> str:
     subcommands = _subcommands(command)
     lines = [f'.TH {name.upper()} 1 {RELEASE_DATE} "cowtools {__version__}" "cowtools manual"']
     summary = text["Summary"][:1].lower() + text["Summary"][1:-1]
-    lines += [".SH NAME", f"{_escape(name)} \\- {_escape(summary)}"]
+    lines += [".nh", ".ad l", ".SH NAME", f"{_escape(name)} \\- {_escape(summary)}"]
     lines += [".SH SYNOPSIS", f".B {_escape(name)}", _escape(_synopsis(command))]
     for title, body in _body(command):
         lines += [f".SH {title.upper()}", *body]

@@ -39,8 +39,9 @@ def _round(name: str) -> pl.Expr:
         # Means of millimetres often end in exactly half of one. The nudge sends all such ties the
         # same way, so that moving the barn's origin cannot change a result.
         return (pl.col(name) * 1000 + 0.50001).floor() / 1000
-    finite = pl.when(pl.col(name).is_finite()).then(pl.col(name))
-    return finite.round_sig_figs(SIGNIFICANT_DIGITS) + 0.0  # adding zero turns -0 into 0
+    value = pl.col(name)
+    plain = pl.when(value == 0).then(value.abs()).when(value.is_finite()).then(value)  # never -0
+    return plain.round_sig_figs(SIGNIFICANT_DIGITS)
 
 
 def _iso(frame: pl.DataFrame, name: str) -> pl.Series:

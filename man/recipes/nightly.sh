@@ -13,6 +13,7 @@ farm=${1:?usage: nightly.sh FOLDER ADDRESS}
 address=${2:?usage: nightly.sh FOLDER ADDRESS}
 max_age=${MAX_AGE:-12h}
 mail=${MAIL_COMMAND:-mail}
+read -ra options <<< "${ALERT:-}"
 recipes=$(cd "$(dirname "$0")" && pwd)
 log=$(mktemp)
 
@@ -47,12 +48,12 @@ run() {
   done
   [ ${#inputs[@]} -gt 0 ] || { echo "no hours/*.csv or intake/*.csv in $farm"; exit 1; }
 
-  cow-alert --max-age "$max_age" --to text "${inputs[@]}" -o morning.txt
+  cow-alert --max-age "$max_age" --to text "${options[@]}" "${inputs[@]}" -o morning.txt
   if [ -s morning.txt ]; then
     subject=$(head -n 1 morning.txt)
     "$mail" -s "$subject" "$address" < morning.txt
   fi
-  cow-plot report "${inputs[@]}" -o morning.html
+  cow-plot report "${options[@]}" "${inputs[@]}" -o morning.html
 }
 
 (run) > "$log" 2>&1

@@ -122,6 +122,12 @@ def test_a_cow_who_left_is_silent_for_three_days(table):
     ]
 
 
+def test_a_silence_into_today_is_one_line_of_the_mail():
+    hours = herd("hours").filter(time < dt.datetime(2025, 5, 24, 5))
+    mail = message.text(review([hours.filter(~(HER & (time.dt.day() > 22)))], STRICT))
+    assert mail.splitlines()[2:] == ["sim00002, silent (2025-05-24): no data for 29 h"]
+
+
 def test_a_stuck_tag_is_silent_and_nothing_else():
     stuck = HER & (time.dt.day() > 18)
     values = {"rest": 0, "alley": 3600, "eat": 0, "activity": 576}

@@ -111,6 +111,13 @@ def test_the_quick_spelling_of_times_is_the_plain_one():
     assert forms.visible(rows, None)["time"].to_list() == [t.isoformat() for t in rows["time"]]
 
 
+def test_zero_has_no_sign_and_what_is_not_finite_is_empty():
+    rows = pl.DataFrame({"x": [-0.0001, -0.0, 1.0], "lower": [-0.0, float("inf"), -2.5]})
+    assert forms.spelled(forms.visible(rows, None)).write_csv() == (
+        "x,lower\n0.000,0\n0.000,\n1.000,-2.5\n"
+    )
+
+
 def test_spilling_changes_nothing(tmp_path, monkeypatch):
     lines = [
         f"c{c},{1714521600 + t},{t % 13},{c},n{c * t}\n" for c in range(23) for t in range(400)
