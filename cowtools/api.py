@@ -4,7 +4,6 @@ Rows may come in any order, and come back by cow and time. Times are naive or in
 clock sets days and hours. Missing is null. Notes go to the `cowtools` logger.
 """
 
-import io
 import os
 from collections.abc import Mapping
 from typing import Literal
@@ -19,7 +18,7 @@ from cowtools.intake import voters
 from cowtools.intake.settings import VoteSettings
 from cowtools.rhythm import activity, features, fourier
 from cowtools.rhythm.settings import ActivitySettings, FeatureSettings, FourierSettings
-from cowtools.tables import barns, reader, shapes, sources
+from cowtools.tables import barns, reader, shapes, sources, workbooks
 from cowtools.tables.json_cells import as_text
 from cowtools.tables.settings import DateOrder, Reading
 from cowtools.tables.table import Table
@@ -151,9 +150,8 @@ def _window(window: str | int) -> Window:
 def _checked(frame: pl.DataFrame, wanted: reader.Shapes) -> Table:
     in_zones = (dtype.time_zone for dtype in frame.dtypes if isinstance(dtype, pl.Datetime))
     reading = Reading(tz=next(filter(None, in_zones), None))
-    buffer = io.BytesIO()
-    frame.write_parquet(buffer, compression="uncompressed")
-    source = sources.from_bytes("the frame", iter([buffer.getvalue()]), reading)
+    require(not any(dtype.is_nested() for dtype in frame.dtypes), "drop the frame's nested columns")
+    source = sources.from_bytes("the frame", iter([workbooks.frame_as_csv(frame)]), reading)
     return reader.read_sources([source], wanted, reading)
 
 

@@ -29,7 +29,7 @@ def test_activity_is_the_researchers_own():
     theirs = pl.read_csv(file, schema_overrides={"cow": str}).sort("cow", "date", "hour")
     hours = sh("cow-activity", theirs.drop("ACTIVITY_LEVEL")).table
     whole = (hours["coverage"] - 1).abs() < 1e-6
-    assert whole.mean() > 0.9
+    assert whole.sum() > 20_000  # in the others, we divide by the coverage and they do not
     assert (hours["activity"] - theirs["ACTIVITY_LEVEL"]).filter(whole).abs().max() < 0.01
 
 

@@ -1,5 +1,6 @@
 """How times and numbers are spelled on the way out."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from cowtools import clock
 from cowtools.tables.cells import by_distinct
 
 POSITIONS = ("x", "y")
+USUALLY_WHOLE = re.compile(r"(\w+_)?seconds|rest|alley|eat|standing|steps|visits|fixes")
 SIGNIFICANT_DIGITS = 10
 WORTH_A_TABLE = 20_000  # rows from which looking up each second of the day beats formatting it
 
@@ -24,13 +26,16 @@ def visible(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
 
 
 def spelled(frame: pl.DataFrame) -> pl.DataFrame:
-    """Numbers as a CSV shows them: 12.500 for a position, and 3600 rather than 3600.0."""
+    """Numbers as a CSV shows them: 12.500 for a position, and 3600 for whole seconds or counts.
+
+    Other measures keep their point, as in 0.0, for programs that type a column by its first rows.
+    """
     return frame.with_columns(
         pl.col(name).cast(pl.Decimal(18, 3))
         if name in POSITIONS
         else pl.col(name).cast(pl.String).str.strip_suffix(".0")
         for name, dtype in frame.schema.items()
-        if dtype == pl.Float64
+        if dtype == pl.Float64 and (name in POSITIONS or USUALLY_WHOLE.fullmatch(name))
     )
 
 

@@ -12,6 +12,9 @@ GZIP_FREE_BYTES = 64 * MIB
 GZIP_RATIO = 300
 WHOLE_FILE_BYTES = 1024 * MIB  # a workbook (unpacked), Parquet file, GeoJSON map or model
 WORKBOOK_CELLS = 50_000_000
+# The memory that decoding a workbook or Parquet file may take: this, plus a ratio of its size.
+DECODER_FREE_BYTES = 2048 * MIB
+DECODER_RATIO = 100
 
 POLYGON_VERTICES = 100_000
 POSITION_METRES = 1e8

@@ -10,13 +10,33 @@ import polars.selectors as cs
 
 from cowtools import notes
 from cowtools.errors import CowtoolsError, DataError
-from cowtools.tables import limits
+from cowtools.tables import confined, limits
 
 ROWS = 50_000
 CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})(\d+)["']""")
 
 
 def as_csv(name: str, kind: str, data: bytes, sheet: str | None) -> Iterator[bytes]:
+    memory = limits.DECODER_FREE_BYTES + limits.DECODER_RATIO * len(data)
+    try:
+        yield from confined.run(_decode, name, kind, data, sheet, memory=memory)
+    except ChildProcessError as error:
+        raise DataError(
+            f"{name} is damaged, or too large to read as {kind}; export it again, as CSV"
+        ) from error
+
+
+def frame_as_csv(frame: pl.DataFrame, header: bool = True) -> bytes:
+    frame = frame.with_columns(
+        cs.datetime(time_zone="*").dt.to_string("%Y-%m-%dT%H:%M:%S%.f%:z"),
+        cs.duration().dt.total_microseconds() / 1e6,
+    )
+    return frame.write_csv(
+        include_header=header, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f"
+    ).encode()
+
+
+def _decode(name: str, kind: str, data: bytes, sheet: str | None) -> Iterator[bytes]:
     try:
         if kind == "xlsx":
             _check_size(name, data)
@@ -33,15 +53,9 @@ def _parquet(data: bytes) -> Iterator[bytes]:
     rows = table.select(pl.len()).collect().item()
     for start in range(0, max(rows, 1), 10 * ROWS):
         part = table.slice(start, 10 * ROWS).collect()
-        part = part.with_columns(
-            cs.datetime(time_zone="*").dt.to_string("%Y-%m-%dT%H:%M:%S%.f%:z"),
-            cs.duration().dt.total_microseconds() / 1e6,
-        )
-        yield part.write_csv(
-            include_header=start == 0,
-            datetime_format="%Y-%m-%dT%H:%M:%S%.f",
-            time_format="%H:%M:%S%.f",
-        ).encode()
+        if part.height != min(rows - start, 10 * ROWS):
+            raise ValueError("it has other rows than it says")
+        yield frame_as_csv(part, header=start == 0)
 
 
 def _sheet(name: str, data: bytes, sheet: str | None) -> Iterator[bytes]:

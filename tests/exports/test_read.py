@@ -118,7 +118,7 @@ def test_heatime_is_written_for_both_hours(tmp_path):
             sheet.write_row(at, 0, [at, 2131, "2019-01-28", time, value, 400])
     rows = sh("cow-read h.xlsx", cwd=tmp_path).rows
     assert [(r["time"][11:13], r["activity"]) for r in rows] == [
-        *(("00", "25"), ("01", "25"), ("02", ""), ("03", ""), ("12", "40"), ("13", "40")),
+        *(("00", "25.0"), ("01", "25.0"), ("02", ""), ("03", ""), ("12", "40.0"), ("13", "40.0")),
     ]
 
 

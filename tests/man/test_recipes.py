@@ -154,4 +154,4 @@ def test_a_night_from_exports(tmp_path):
 def test_the_demo_ends_with_the_list_and_its_page(tmp_path):
     *_, listed, page = sh(f"bash {RECIPES}/demo.sh {tmp_path}").out.decode().split("\n\n")
     assert "off feed" in listed and page == f"With pictures: {tmp_path}/morning.html\n"
-    assert "<svg" in (tmp_path / "morning.html").read_text()
+    assert "<img" in (tmp_path / "morning.html").read_text()

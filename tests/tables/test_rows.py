@@ -114,7 +114,7 @@ def test_the_quick_spelling_of_times_is_the_plain_one():
 def test_zero_has_no_sign_and_what_is_not_finite_is_empty():
     rows = pl.DataFrame({"x": [-0.0001, -0.0, 1.0], "lower": [-0.0, float("inf"), -2.5]})
     assert forms.spelled(forms.visible(rows, None)).write_csv() == (
-        "x,lower\n0.000,0\n0.000,\n1.000,-2.5\n"
+        "x,lower\n0.000,0.0\n0.000,\n1.000,-2.5\n"
     )
 
 
@@ -184,6 +184,19 @@ def test_spreadsheets_and_terminals_show_data_inert():
     assert sheet.row(0) == ("007", "2024-05-01T00:00:00", 1.5, 2, "=1+1")
     shown = sh("cow-smooth --to table", text).out.decode()
     assert "\x1b" not in shown and "\\x1b[2Jboo" in shown and "[red]8" in shown
+
+
+def test_a_decoder_that_asks_for_all_memory_is_one_line(read):
+    damaged = FORMS["xls"][:65] + b";" + FORMS["xls"][67:]  # now claims millions of sectors
+    sh("cow-smooth", damaged).fails(1, "damaged")
+    with pytest.raises(DataError, match="damaged"):
+        read(damaged, FIXES)
+    assert read(FORMS["xls"], FIXES).height == 3
+
+
+def test_a_measure_that_starts_whole_still_reads_as_a_fraction(farm):
+    states = pl.read_csv(sh("cow-smooth fixes.csv | cow-cusum --per-fix", cwd=farm).out)
+    assert states["upper"].dtype == states["lower"].dtype == pl.Float64
 
 
 SAMPLES = [form.encode() if isinstance(form, str) else form for form in FORMS.values()]
