@@ -8,10 +8,12 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def ahead(items: Iterable[T]) -> Iterator[T]:
-    """The same items and errors, in the same order, each made in a thread one step early."""
+def ahead(items: Iterable[T], steps: int = 1) -> Iterator[T]:
+    """The same items and errors, in the same order, made in a thread up to so many steps early."""
     made: queue.SimpleQueue[tuple[T] | BaseException | None] = queue.SimpleQueue()
     wanted: queue.SimpleQueue[bool] = queue.SimpleQueue()
+    for _ in range(steps - 1):
+        wanted.put(True)
 
     def work() -> None:
         try:

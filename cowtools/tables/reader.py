@@ -21,6 +21,8 @@ from cowtools.tables.spool import Held, Spool
 from cowtools.tables.table import FILE_SHIFT, Table
 from cowtools.tables.times import TimeReader
 
+BLOCKS_AHEAD = 4  # the sorter works in bursts, and reading should go on meanwhile
+
 Shapes = Shape | Sequence[Shape]
 Opener = Callable[[Source, Faults, Callable[[str], bool]], Cells]
 Step = Callable[[pl.DataFrame], pl.DataFrame]
@@ -96,7 +98,7 @@ def read_sources(
 ) -> Table:
     job = _Job([shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener)
     table, done = None, 0
-    for rows in job.rows(sources):
+    for rows in ahead(job.rows(sources), BLOCKS_AHEAD):
         table = table or Table(job.first, reading, job.files, job.is_json)
         table.add(each(rows) if each else rows)
         notes.progress("rows read", done := done + rows.height)

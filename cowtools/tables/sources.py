@@ -11,6 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import BinaryIO
 
+import numpy as np
+
 from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.tables import limits
@@ -167,7 +169,7 @@ def _whole_lines(name: str, blocks: Blocks) -> Iterator[tuple[int, bytes]]:
             raise DataError(f"{name}: a line is over the limit of 4 MiB. Is this a table?")
         if data:
             yield line, data
-            line += data.count(b"\n")
+            line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _utf8(name: str, blocks: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:

@@ -140,16 +140,12 @@ class Sorter:
             return
         rows, size = pl.concat(self.waiting, how="diagonal"), self.waiting_bytes
         self.waiting, self.waiting_bytes = [], 0
-        groups = rows[self.group].unique().sort()
-        if groups.dtype == pl.String:
-            codes = rows[self.group].cast(pl.Enum(groups)).to_physical().to_numpy()
-        else:
-            codes = np.searchsorted(groups.to_numpy(), rows[self.group].to_numpy())
+        groups, codes = self._numbered(rows[self.group])
         counts = np.bincount(codes)
         self._sizes.update(dict(zip(groups, counts.tolist(), strict=True)))
         rows = rows.drop(self.group)
         if (codes[1:] < codes[:-1]).any():
-            rows = rows[_stable_order(codes, len(groups))]
+            rows = rows.rechunk()[_stable_order(codes, len(groups))]
         bounds = np.append(0, np.cumsum(counts))
         self.is_tidy = self.is_tidy and self._rises(rows, groups, bounds)
         if self.spool.reserve(size_of(rows)):
@@ -158,6 +154,18 @@ class Sorter:
             page_rows = max(1, rows.height * PAGE_BYTES // size)
             pages = [self.spool.spill(page) for page in rows.iter_slices(page_rows)]
         self.runs.append(Run(groups, bounds, pages, page_rows))
+
+    def _numbered(self, cells: pl.Series) -> tuple[pl.Series, Ints]:
+        """The groups that occur, in order, and each row's place among them."""
+        if cells.dtype == pl.String and self.runs:  # often they are those of the run before
+            groups = self.runs[-1].groups
+            known = cells.cast(pl.Enum(groups), strict=False).to_physical()
+            if not known.has_nulls() and np.bincount(known, minlength=len(groups)).all():
+                return groups, known.to_numpy()
+        groups = cells.unique().sort()
+        if groups.dtype == pl.String:
+            return groups, cells.cast(pl.Enum(groups)).to_physical().to_numpy()
+        return groups, np.searchsorted(groups.to_numpy(), cells.to_numpy())
 
     def _rises(self, rows: pl.DataFrame, groups: pl.Series, bounds: Ints) -> bool:
         keys = rows[self.order].to_physical().to_numpy()

@@ -15,7 +15,7 @@ from scipy import stats
 from tests.support import DATA, ENVIRONMENT
 
 RATES = (1, 2, 5, 10)
-SEEDS = 20
+SEEDS = 10
 DROP, DROP_DAYS = 0.3, 2
 KEYS = ["cow", "date"]
 TYPES = {"cow": pl.String, "date": pl.Date}

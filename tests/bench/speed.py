@@ -21,13 +21,16 @@ FLOOR = (
     'pl.read_csv(sys.stdin.buffer, infer_schema=False).write_csv(sys.stdout.buffer)"'
 )
 ZONES = "cow-zones --barn {barn.csv}"
+MOST_RUNS, PATIENCE_SECONDS = 9, 40
 PEERS = ROOT / ".venv-peers"
 
 
-def race(*scripts, runs=5):
+def race(*scripts):
     """Median seconds. The scripts take turns, so that a busy spell of the machine hits them all."""
     scripts = [f"{inputs.filled(script)} | cat > /dev/null" for script in scripts]
-    times = [[_timed(script)[0] for script in scripts] for _ in range(runs)]
+    times = []
+    while len(times) < MOST_RUNS and sum(map(sum, times)) < PATIENCE_SECONDS:
+        times.append([_timed(script)[0] for script in scripts])
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
@@ -71,7 +74,7 @@ def ndjson():
         both = [f"cat {{{file}.{form}}} | {command}" for form in ("csv", "ndjson")]
         one, other = (inputs.shell(inputs.filled(f"{script} --to csv | cksum")) for script in both)
         assert one == other
-        as_csv, as_json = race(*both, runs=3)
+        as_csv, as_json = race(*both)
         show(f"{command.split()[0]}, NDJSON", as_json, "CSV", as_csv, 3)
 
 
@@ -83,11 +86,9 @@ def rhythm():
     )
     show("cow-fbat, with training", fbat, "floor", floor, 3)
     show("cow-alert", alert, "cow-fbat", fbat, 3)
-    floor, ours = race(f"cat {{features.csv}} | {FLOOR}", "cat {hours.csv} | cow-wavefeat", runs=3)
+    floor, ours = race(f"cat {{features.csv}} | {FLOOR}", "cat {hours.csv} | cow-wavefeat")
     show("cow-wavefeat", ours, "floor of its output", floor, 3)
-    floor, ours = race(
-        f"cat {{intake.csv}} | {FLOOR}", "cat {intake.csv} | cow-intake-vote", runs=3
-    )
+    floor, ours = race(f"cat {{intake.csv}} | {FLOOR}", "cat {intake.csv} | cow-intake-vote")
     show("cow-intake-vote", ours, "floor", floor, "none")
 
 
@@ -113,37 +114,26 @@ def forest():
     commands = ("cow-iforest --model forest.json", theirs)
     a, b = (output(f"head -n 9000 {{features.csv}} | {each}")["score"] for each in commands)
     assert (a - b).abs().max() < 1e-9
-    ours, baseline = race(*(f"cat {{features.csv}} | {each}" for each in commands), runs=3)
+    ours, baseline = race(*(f"cat {{features.csv}} | {each}" for each in commands))
     show("cow-iforest --model", ours, "scikit-learn", baseline, "none")
 
 
 def startup():
     inputs.make("models")
     commands = [
-        *(
-            "cow-smooth {tiny.csv}",
-            "cow-cusum {tiny.csv}",
-            ZONES + " {tiny.csv}",
-            "cow-read {tiny.csv}",
-        ),
-        *("cow-activity {tiny_zoned.csv}", "cow-stats budget {tiny_zoned.csv}"),
-        *(
-            "cow-fbat {tiny_hours.csv}",
-            "cow-wavefeat {tiny_hours.csv}",
-            "cow-alert {tiny_hours.csv}",
-        ),
+        *(f"{each} {{tiny.csv}}" for each in ("cow-smooth", "cow-cusum", ZONES, "cow-read")),
+        *(f"{each} {{tiny_zoned.csv}}" for each in ("cow-activity", "cow-stats budget")),
+        *(f"{each} {{tiny_hours.csv}}" for each in ("cow-fbat", "cow-wavefeat", "cow-alert")),
         "cow-iforest --model forest.json {tiny_features.csv}",
     ]
-    imports, *times = race("python -c 'import polars, numpy, typer'", *commands, runs=15)
+    imports, *times = race("python -c 'import polars, numpy, typer'", *commands)
     for command, seconds in zip(commands, times, strict=True):
         show(f"start-up of {command.split()[0]}", seconds, "imports", imports, 1.3)
 
 
 def scaling():
     for kind in inputs.LONERS:
-        small, large = race(
-            *(f"cat {{{kind}_{n}.csv}} | cow-cusum" for n in (500_000, 5_000_000)), runs=3
-        )
+        small, large = race(*(f"cat {{{kind}_{n}.csv}} | cow-cusum" for n in (500_000, 5_000_000)))
         show(f"cow-cusum, one {kind} cow, 5M fixes", large, "0.5M", small, 12)
 
 
