@@ -65,8 +65,9 @@ def tsfel(path):
         domain: {name: f for name, f in members.items() if f["function"] in wanted}
         for domain, members in tsfel.get_features_by_domain().items()
     }
-    series = pd.read_csv(path, nrows=1400)["activity"].interpolate().to_numpy()
-    windows = list(np.lib.stride_tricks.sliding_window_view(series, 24))
+    series = pd.read_csv(path, nrows=1400)["activity"].to_numpy()
+    windows = np.lib.stride_tricks.sliding_window_view(series, 24)
+    windows = list(windows[np.isfinite(windows).all(axis=1)])
     started = time.perf_counter()
     found = tsfel.time_series_features_extractor(features, windows, fs=1, verbose=0)
     print((time.perf_counter() - started) / len(windows), found["0_Kurtosis"][0])

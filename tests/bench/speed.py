@@ -21,7 +21,7 @@ FLOOR = (
     'pl.read_csv(sys.stdin.buffer, infer_schema=False).write_csv(sys.stdout.buffer)"'
 )
 ZONES = "cow-zones --barn {barn.csv}"
-MOST_RUNS, PATIENCE_SECONDS = 9, 40
+MOST_RUNS, PATIENCE_SECONDS = 9, 30
 PEERS = ROOT / ".venv-peers"
 
 
