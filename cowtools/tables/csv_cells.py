@@ -38,7 +38,7 @@ class CsvCells:
         self.titles = top[:-1]
         self.decimal_comma_likely = self.delimiter == ";"
         rows = [_split(line, self.delimiter) for line in source.head[self.first_row - 1 :][:200]]
-        self.sample = self._frame([row for row in rows if len(row) == len(self.names)])
+        self.sample = self._frame([row[: len(self.names)] for row in rows if self._fits(row)])
 
     def chunks(self, roles: Roles) -> Iterator[tuple[Sequence[str], pl.DataFrame]]:
         wanted = roles(self.names)
@@ -133,7 +133,7 @@ class CsvCells:
                 continue
             if not (essence := _essence(row)) or essence in self.top:
                 continue
-            if len(row) >= width and not _essence(row[width:]):
+            if self._fits(row):
                 rows.append(row[:width])
                 lines.append(line)
                 continue
@@ -142,6 +142,10 @@ class CsvCells:
                 self.faults.wrong(line, self.names[len(row)], f"the row {shown} is cut off")
             else:
                 self.faults.wrong(line, None, f"the row {shown} has {len(row)} cells, not {width}")
+
+    def _fits(self, row: list[str]) -> bool:
+        """A cell for each name, and after them nothing but delimiters."""
+        return len(row) >= len(self.names) and not _essence(row[len(self.names) :])
 
     def _frame(self, rows: list[list[str]]) -> pl.DataFrame:
         cells = pl.DataFrame(rows, dict.fromkeys(self.names, pl.String), orient="row")

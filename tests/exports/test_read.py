@@ -18,6 +18,7 @@ def values(done, *names):
 def test_cowview_positions():
     fa = sh("cow-read", f"FA,2427849,00250BC9,{T0 + 500},1250,3005,198\n")
     assert fa.out == b"cow,time,x,y\n2427849,2024-05-01T00:00:00.500+00:00,12.500,30.050\n"
+    assert sh("cow-read", f" fa ,2427849,00250BC9,{T0 + 500},1250,3005,198\n").out == fa.out
     for kind, more in (("PC", ""), ("PA", ",3,0")):
         stays = [(0, 20_000, 100), (20_000, 21_000, 900)]
         text = "".join(f"{kind},7,0A,{T0 + a},{T0 + b},{x},50,0{more}\n" for a, b, x in stays)
@@ -54,7 +55,8 @@ def test_insentec(tmp_path):
     assert done.out == b"cow,date,intake,visits,seconds\n51,2020-07-15,3.75,2,240\n"
     assert done.err.count("dropped 1 visit") == 4
     sh("cow-read", text).fails(1, "--date")
-    assert sh("cow-read --date 2020-07-15", text).out == done.out
+    for saved in (text, text.replace("\n", ",\n")):
+        assert sh("cow-read --date 2020-07-15", saved).out == done.out
 
 
 def test_growsafe_and_any_visit_table():
@@ -66,6 +68,8 @@ def test_growsafe_and_any_visit_table():
     assert values(sh("cow-read", text), "cow", "intake", "visits", "seconds") == [
         ("22", 0.3, 2, 196)
     ]
+
+    assert sh("cow-read", text.replace("animal_id", "Animal Id")).out == sh("cow-read", text).out
 
     other = "beast,from,to,grams\na,2024-05-01 23:59,2024-05-02 00:01,900\n"
     named = "cow-read --col cow=beast --col intake=grams --col start=from"

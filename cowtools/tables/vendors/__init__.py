@@ -8,6 +8,7 @@ from typing import Literal
 
 import polars as pl
 
+from cowtools.tables.names import plain
 from cowtools.tables.shapes import Shape
 from cowtools.tables.sources import Source
 
@@ -45,4 +46,6 @@ def layouts() -> list[Layout]:
 
 def mentions(*words: str) -> Callable[[Source], bool]:
     """Recognises a file by a line near its top that holds all these words."""
-    return lambda source: any(all(w in line.lower() for w in words) for line in source.head[:50])
+    return lambda source: any(
+        all(plain(word) in line for word in words) for line in map(plain, source.head[:50])
+    )

@@ -1,5 +1,6 @@
 """GEA CowView: headerless rows that start with their type. Unix milliseconds and centimetres."""
 
+import re
 from collections.abc import Callable
 
 import polars as pl
@@ -19,9 +20,7 @@ def _shape(kind: str, *columns: Column) -> tuple[Shape]:
 
 
 def _starts_with(kind: str) -> Callable[[Source], bool]:
-    return lambda source: source.first_line.replace('"', "").startswith(
-        (f"{kind},", f"{kind};", f"{kind}\t")
-    )
+    return lambda source: bool(re.match(rf'"?{kind}"? *[,;\t]', source.first_line, re.IGNORECASE))
 
 
 def _positions(kind: str, *header: str) -> Layout:

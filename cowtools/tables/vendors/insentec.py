@@ -8,18 +8,8 @@ from cowtools.tables.shapes import COW, TIME, Column, Shape
 from cowtools.tables.vendors import Layout
 
 HEADER = (
-    *(
-        "transponder",
-        "cow",
-        "bin",
-        "time",
-        "leaves",
-        "seconds",
-        "before",
-        "after",
-        "diet",
-        "intake",
-    ),
+    *("transponder", "cow", "bin", "time", "leaves", "seconds"),
+    *("before", "after", "diet", "intake"),
     *(f"nutrient_{number}" for number in range(1, 7)),
 )
 ROW = re.compile(r"(\s*\d+[,;\t]){3}(\s*\d+:\d\d:\d\d[,;\t]){2}")
