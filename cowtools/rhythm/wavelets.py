@@ -8,6 +8,7 @@ import pywt
 from cowtools.arrays import Floats, Ints
 
 HOURS = 24
+ROUNDING = 1e-10
 
 
 @cache
@@ -26,4 +27,6 @@ def distances(name: str, values: Floats, first_hours: Ints, reference: Floats) -
     rotations = (matrix @ reference)[(hours[:, None] + hours) % HOURS]
     difference = values.T @ matrix.T
     difference -= rotations.take(first_hours, axis=0)
-    return np.asarray(np.sqrt(np.einsum("ij,ij->i", difference, difference)))
+    found = np.sqrt(np.einsum("ij,ij->i", difference, difference))
+    # A forest has no sense of scale, and would flag the rounding errors of a flat series.
+    return np.where(found > ROUNDING * abs(reference).max(), found, 0)

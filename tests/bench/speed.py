@@ -148,16 +148,15 @@ def memory():
     ):
         where = {"cwd": inputs.FOLDER, "env": ENVIRONMENT, "stderr": subprocess.DEVNULL}
         source, command = inputs.filled(source), inputs.filled(command)
-        started = time.perf_counter()
         feeder = subprocess.Popen(source.split(), stdout=subprocess.PIPE, **where)
         # A fresh parent, because a child's peak starts from the size of the process that forked it.
         peak = subprocess.check_output(
             [sys.executable, "-S", "-c", PEAK, *command.split()], stdin=feeder.stdout, **where
         )
         assert feeder.wait() == 0
-        seconds, mib = time.perf_counter() - started, int(peak) / 1024
+        mib = int(peak) / 1024
         print(
-            f"| memory of {command.split()[0]} | {seconds:.0f} s | | {mib:.0f} MiB | 1024 |",
+            f"| memory of {command.split()[0]} | | | {mib:.0f} MiB | 1024 |",
             flush=True,
         )
 

@@ -69,10 +69,8 @@ def test_features_are_the_literal_ones(seed):
 
 def test_a_flat_series_has_zeros_and_no_flags():
     flat = hourly([-827.9998] * 60)
-    row = sh("cow-wavefeat", flat).table.row(0, named=True)
-    assert {row[name] for name in ("std", "skewness", "kurtosis", "autocorr_1", "autocorr_11")} == {
-        0
-    }
+    undefined = pl.col("^(std|skewness|kurtosis|autocorr_.*|(haar|db|coif|bior|rbio).*)$")
+    assert not sh("cow-wavefeat", flat).table.select(undefined).to_numpy().any()
     for detector in ("cow-fbat", "cow-wavefeat | cow-iforest"):
         assert set(sh(detector, flat).table["flag"]) == {0}
 

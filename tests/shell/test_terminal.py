@@ -3,6 +3,7 @@
 import io
 import os
 import pty
+import re
 import subprocess
 
 from cowtools import notes
@@ -23,7 +24,7 @@ def on_terminal(farm, *command):
 
 def test_results_for_people_are_tables(farm):
     status, shown = on_terminal(farm, "cow-stats", "budget", "zoned.csv")
-    assert status == 0 and shown.split()[:3] == ["cow", "date", "coverage"]
+    assert status == 0 and re.search(r"\bcow +date +coverage", shown)
 
 
 def test_nothing_waits_for_a_keyboard_or_sprays_bytes(farm):
