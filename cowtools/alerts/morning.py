@@ -75,11 +75,9 @@ def review(tables: Sequence[pl.DataFrame], settings: AlertSettings) -> Review:
         with np.errstate(invalid="ignore", divide="ignore"):
             silent, grid = silence.find(lay_out(table, groups), settings.gone_after)
             found = [
-                *(
-                    silent,
-                    *restless.find(grid, settings.budget),
-                    *feeding.find(grid, settings.budget),
-                ),
+                silent,
+                *restless.find(grid, settings.budget),
+                *feeding.find(grid, settings.budget),
                 *herd.find_shifts(grid, settings.budget),
             ]
         rows = herd.gather(pl.concat(found))

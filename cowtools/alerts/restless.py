@@ -37,13 +37,11 @@ def find(grid: Grid, budget: float) -> list[pl.DataFrame]:
     scale = HOURS if name == "activity" else 1
     return [
         findings.to_rows(
-            *(
-                grid,
-                "restless",
-                name,
-                then(change.z),
-                then(np.minimum(change.net, change.own) - least) >= 0,
-            ),
+            grid,
+            "restless",
+            name,
+            then(change.z),
+            then(np.minimum(change.net, change.own) - least) >= 0,
             findings.following(then(change.z), findings.threshold(budget, CHANCES), budget),
             now=now / scale,
             usual=baselines.median(past[:, :, 0]) / scale,

@@ -40,14 +40,12 @@ def find(grid: Grid, gone_after: int) -> tuple[pl.DataFrame, Grid]:
     score = np.where(expected, np.minimum(worst, 24) / HOURS_A_POINT, np.nan)
     good_days = (known.any(axis=2) & ~stuck) * 1.0
     rows = findings.to_rows(
-        *(
-            grid,
-            "silent",
-            "hours" if grid.is_hourly else "days",
-            score,
-            expected,
-            LIMIT_HOURS / HOURS_A_POINT,
-        ),
+        grid,
+        "silent",
+        "hours" if grid.is_hourly else "days",
+        score,
+        expected,
+        LIMIT_HOURS / HOURS_A_POINT,
         hours=worst,
         now=stuck,
         usual=baselines.earlier_sum(good_days, baselines.USUAL_DAYS)[0],

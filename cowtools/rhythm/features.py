@@ -20,9 +20,7 @@ Matrix = NDArray[np.float32]
 @dataclass(frozen=True)
 class FeatureModel:
     settings: FeatureSettings
-    reference: (
-        tuple[float, ...] | None
-    )  # the mean day from midnight; None if it could not be learned
+    reference: tuple[float, ...] | None  # the mean day from midnight, if it could be learned
 
     def __post_init__(self) -> None:
         if self.reference is not None and len(self.reference) != wavelets.HOURS:

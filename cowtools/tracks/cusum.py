@@ -36,9 +36,8 @@ class Scan:
         self.count, self.base, self.total, self.squares, self.upper, self.lower = np.zeros(
             (6, len(self.at))
         )
-        self.turns = np.zeros(
-            fixes.height + 1, dtype=np.int8
-        )  # +1 where a transition starts, -1 after
+        # +1 where a transition starts, and -1 after it.
+        self.turns = np.zeros(fixes.height + 1, dtype=np.int8)
         self.sums = np.full((2, fixes.height), np.nan) if trace else None
         self.origins: list[tuple[Ints, Floats]] = []  # each residency's first fix and origin
         self._run()
@@ -125,9 +124,7 @@ class Scan:
         if self.settings.winsorize:
             z = z.clip(-self.settings.winsorize, self.settings.winsorize)
         upper = _reflected(self.upper[lanes], z - self.settings.allowance)
-        lower = _reflected(
-            self.lower[lanes], -z - self.settings.allowance
-        )  # held as a positive sum
+        lower = _reflected(self.lower[lanes], -z - self.settings.allowance)  # held as positive
         self.upper[lanes], self.lower[lanes] = upper[:, -1], lower[:, -1]
 
         over = np.maximum(upper, lower) > self.settings.limit + 1e-9  # a tie is not over

@@ -132,12 +132,11 @@ def test_spilling_changes_nothing(tmp_path, monkeypatch):
 
     in_memory = both_orders()
     for module, name, value in (
-        *(
-            (spool, "MEMORY_BYTES", 30_000),
-            (spool, "RUN_BYTES", 50_000),
-            (spool, "PAGE_BYTES", 3000),
-        ),
-        *((sources, "BLOCK_BYTES", 9000), (table, "BATCH_CELLS", 9000)),
+        (spool, "MEMORY_BYTES", 30_000),
+        (spool, "RUN_BYTES", 50_000),
+        (spool, "PAGE_BYTES", 3000),
+        (sources, "BLOCK_BYTES", 9000),
+        (table, "BATCH_CELLS", 9000),
     ):
         monkeypatch.setattr(module, name, value)
     for spilled, expected in zip(both_orders(), in_memory, strict=True):
