@@ -55,10 +55,13 @@ def attempt(task: Task, contest: Contest, job: tuple[str, int]) -> dict[str, obj
         )
     else:
         classifier = _from_aeon(method, seed, contest.time_limit / 60)
+        # BOSS gives a window that shares no word with any other the first one's label. Normal
+        # windows are a thin sample and share few, so with a normal one first, BOSS's own
+        # cross-validation would prefer words so long that they match nothing.
+        order = np.argsort(~task.train_abnormal, kind="stable")
         started = time.process_time()
-        flagged = (
-            classifier.fit(task.train, task.train_abnormal.astype(int)).predict(task.test) == 1
-        )
+        classifier.fit(task.train[order], task.train_abnormal[order].astype(int))
+        flagged = classifier.predict(task.test) == 1
     return {
         "method": method,
         **scores.confusion(flagged, task.test_abnormal),

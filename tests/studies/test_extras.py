@@ -37,6 +37,22 @@ def test_classifiers(method):
     assert accuracy(rng.permutation(known), rng.permutation(truth)) < 0.6
 
 
+def test_boss_does_not_depend_on_which_label_comes_first():
+    """As in a real split: abnormal windows overlap, and normal ones are far apart."""
+    rng = np.random.default_rng(0)
+    runs = rng.normal(size=(3, 55))
+    abnormal = np.lib.stride_tricks.sliding_window_view(runs, 36, axis=1).reshape(-1, 36)
+    normal, unseen = rng.normal(size=(2, 60, 36))
+
+    def flagged(train, known):
+        task = classifiers.Task(np.vstack(train), np.repeat(known, 60), unseen, np.arange(60) < 30)
+        row = classifiers.attempt(task, Contest(("boss",), FourierSettings()), ("boss", 0))
+        return row["tp"] + row["fp"]
+
+    assert flagged([normal, abnormal], [False, True]) == flagged([abnormal, normal], [True, False])
+    assert flagged([normal, abnormal], [False, True]) > 0
+
+
 def test_the_networks_have_the_papers_layers():
     from cowtools.studies import networks
 
