@@ -75,9 +75,9 @@ def _worst_hour(labels: pl.Series, starts: Ints, length: int) -> Ints:
     """The first of each window's worst hours. A missing label is worse only than normal."""
     rank = (labels.cast(LABELS).to_physical().cast(pl.Int64) * 2).fill_null(1).to_numpy()
     worst = starts
-    for level in np.unique(rank[rank > 0]):
+    for level in np.flatnonzero(np.bincount(rank)[1:]) + 1:
         rows = np.append(np.flatnonzero(rank == level), len(rank) + length)
-        following = rows[np.searchsorted(rows, starts)]
+        following = np.repeat(rows, np.diff(rows, prepend=-1))[starts]
         worst = np.where(following < starts + length, following, worst)
     return worst
 

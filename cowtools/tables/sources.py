@@ -159,10 +159,12 @@ def _transcode(name: str, blocks: Blocks, encoding: str) -> Blocks:
 def _whole_lines(name: str, blocks: Blocks) -> Iterator[tuple[int, bytes]]:
     line, rest = 1, b""
     for block in itertools.chain(blocks, [None]):
-        data = rest + (block if block is not None else b"\n" * bool(rest))
+        new = block if block is not None else b"\n" * bool(rest)
         # A last CR waits, in case its LF starts the next block.
-        cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-        data, rest = data[:cut], data[cut:]
+        cut = new.rfind(b"\n") + 1
+        cut = new.rfind(b"\r", cut, -1) + 1 or cut
+        # The view saves copying each block twice.
+        data, rest = (rest + memoryview(new)[:cut], new[cut:]) if cut else (b"", rest + new)
         if b"\r" in data:
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if max(data.find(b"\n"), len(rest)) > limits.LINE_BYTES:

@@ -41,11 +41,9 @@ def cut(fixes: pl.DataFrame, rule: GapRule) -> Pieces:
     step = arrays.steps(times)
     first = arrays.changes(fixes["cow"])
     cow_starts, cow_stops = arrays.runs(first)
+    steps = pl.Series(step)  # numpy's median is slow when most values are equal
     medians = np.array(
-        [
-            np.median(step[a + 1 : b]) if b > a + 1 else 0
-            for a, b in zip(cow_starts, cow_stops, strict=True)
-        ],
+        [steps[a + 1 : b].median() or 0 for a, b in zip(cow_starts, cow_stops, strict=True)],
         dtype=np.int64,
     )
     longest = np.clip(3 * medians, SHORTEST_GAP, LONGEST_STEP)
