@@ -32,6 +32,11 @@ def progress(stage: str, done: int, total: int | None = None) -> None:
     log.debug("%s: %d", stage, done, extra={"progress": (stage, done, total)})
 
 
+def end_progress() -> None:
+    """Results are about to appear on the terminal, where a bar would garble them."""
+    log.debug("writing", extra={"end_progress": True})
+
+
 def counted(template: str, amount: float) -> str:
     number = f"{amount:,}" if isinstance(amount, int) else f"{amount:,.1f}"
     return template.replace("{n}", number).replace("{s}", "" if amount == 1 else "s")

@@ -56,8 +56,7 @@ class Output:
     def write_bytes(self, data: bytes) -> None:
         from cowtools.tables import outputs
 
-        with outputs.opened(self.file) as stream:
-            stream.write(data)
+        outputs.write(self.file, [data])
 
     def write(
         self,

@@ -1,6 +1,7 @@
 """Everything that a command says: notes once it has succeeded, or else one line of error."""
 
 import logging
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -25,6 +26,9 @@ class Report(logging.Handler):
         extra = record.__dict__
         if "progress" in extra:
             self._show_progress(*extra["progress"])
+        elif "end_progress" in extra:
+            self.clear_bar()
+            self.next_bar = math.inf
         elif "amount" in extra:
             self.notes[extra["template"]] = self.notes.get(extra["template"], 0) + extra["amount"]
         elif "names" in extra:

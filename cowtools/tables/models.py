@@ -36,8 +36,7 @@ def save(path: str | None, model: Any) -> None:
         f" {json.dumps(key)}: {json.dumps(value, allow_nan=False, separators=(',', ':'))}"
         for key, value in (head | dataclasses.asdict(model)).items()
     )
-    with outputs.opened(os.path.abspath(path)) as stream:
-        stream.write(("{\n" + ",\n".join(members) + "\n}\n").encode())
+    outputs.write(os.path.abspath(path), [("{\n" + ",\n".join(members) + "\n}\n").encode()])
 
 
 def load(path: str, kind: type[M]) -> M:

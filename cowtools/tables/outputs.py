@@ -3,16 +3,26 @@
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.tables.sources import widen_pipe
 
 
+def write(path: str | None, blocks: Iterable[bytes]) -> None:
+    with _opened(path) as stream:
+        on_terminal = stream.isatty()
+        for block in blocks:
+            if on_terminal:
+                notes.end_progress()
+            stream.write(block)
+
+
 @contextmanager
-def opened(path: str | None) -> Iterator[BinaryIO]:
+def _opened(path: str | None) -> Iterator[BinaryIO]:
     to_stdout = path in (None, "-", "/dev/stdout")
     try:
         if path is None or to_stdout:

@@ -26,9 +26,7 @@ def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> No
 
         whole = pl.concat(map(json_cells.as_text, parts))
         blocks = iter([for_people.xlsx(whole) if writing.to == "xlsx" else for_people.table(whole)])
-    with outputs.opened(writing.output) as stream:
-        for block in blocks:
-            stream.write(block)
+    outputs.write(writing.output, blocks)
 
 
 def _slices(frames: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:

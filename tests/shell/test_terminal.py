@@ -45,3 +45,15 @@ def test_progress_only_on_a_terminal(monkeypatch):
         with stderr.reporting("cow-study"):
             notes.progress("trials", 1, 2)
         assert ("50%" in screen.getvalue()) == watched == bool(screen.getvalue())
+
+
+def test_progress_leaves_the_terminal_before_results_come(farm):
+    hasty = (
+        "from cowtools.shell import stderr; stderr.PATIENCE_SECONDS = 0;"
+        "from cowtools.tools.stats import app; app()"
+    )
+    status, shown = on_terminal(farm, "python", "-c", hasty, "budget", "zoned.csv", "--quiet")
+    assert status == 0 and "\x1b[K" not in shown
+    status, shown = on_terminal(farm, "python", "-c", hasty, "budget", "zoned.csv")
+    bars, _, results = shown.rpartition("\r\x1b[K")
+    assert status == 0 and "rows read" in bars and "coverage" in results
