@@ -79,7 +79,7 @@ def tidy(cells: pl.Series) -> pl.Series:
 
 def by_distinct(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """Convert each distinct cell once: a column of cows or dates has few."""
-    distinct = cells.drop_nulls().unique()
+    distinct = cells.drop_nulls().unique(maintain_order=True)
     converted = convert(distinct)
     if converted.dtype == pl.String and converted.equals(distinct):
         return cells

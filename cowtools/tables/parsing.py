@@ -117,7 +117,7 @@ class Parser:
         else:
             dates = by_distinct(part[TIME_DATE], _without_midnight)
             hours = part.get(TIME_HOUR) if column.name == "time" else None
-            shown = dates + " " + (tidy(part[column.name]) if hours is None else hours)
+            shown = dates + " " + (by_distinct(part[column.name], tidy) if hours is None else hours)
             times = self.times.read(shown if hours is None else dates, place, hours)
         problems = [(times["wrong"], f"is not a {column.kind} that can be read")]
         if column.kind == "date":

@@ -40,16 +40,17 @@ class TimeReader:
 
     def read(self, cells: pl.Series, place: str, hours: pl.Series | None = None) -> pl.DataFrame:
         """Columns `wall` (microseconds), `offset` (minutes) and `wrong`; not final in doubt."""
-        times = _iso(cells)
+        times = _iso(cells).with_columns(wrong=pl.repeat(False, len(cells), eager=True))
         todo = (times["wall"].is_null() & cells.is_not_null()).arg_true()
-        wrong = pl.repeat(False, len(cells), eager=True)
         if len(todo):
-            text = tidy(cells.gather(todo))
-            rest = self._any_form(text, place)
-            times = pl.DataFrame(column.scatter(todo, rest[column.name]) for column in times)
-            wrong = wrong.scatter(todo, rest["wall"].is_null() & text.is_not_null())
-        times = times.with_columns(wrong=wrong)
+            rest = by_distinct(cells.gather(todo), lambda some: self._slowly(some, place))
+            times = pl.DataFrame(c.scatter(todo, rest.struct.field(c.name)) for c in times)
         return times if hours is None else self._add_hours(times, tidy(hours), place)
+
+    def _slowly(self, cells: pl.Series, place: str) -> pl.Series:
+        text = tidy(cells)
+        times = self._any_form(text, place)
+        return times.with_columns(wrong=times["wall"].is_null() & text.is_not_null()).to_struct()
 
     def _any_form(self, text: pl.Series, place: str) -> pl.DataFrame:
         text = text.str.replace(COMPACT, "${1} ${2}:${3}:${4}${5}")
