@@ -5,6 +5,7 @@ import json
 import math
 import os
 import types
+from functools import cache
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from cowtools.errors import CowtoolsError, DataError, UsageError
@@ -13,8 +14,11 @@ from cowtools.tables import limits, outputs
 FORMAT = "cowtools-model"
 VERSION = 1
 KINDS = {"FourierModel": "cow-fbat", "FeatureModel": "cow-wavefeat", "ForestModel": "cow-iforest"}
+JSON_TYPES: dict[type, set[type]] = {str: {str}, int: {int}, float: {int, float}}
 
 M = TypeVar("M")
+
+_fields = cache(get_type_hints)
 
 
 def check_target(path: str | None) -> None:
@@ -85,24 +89,26 @@ def _build(hint: Any, value: Any, name: str) -> Any:
     if origin is types.UnionType:
         return None if value is None else _build(arguments[0], value, name)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint) and isinstance(value, dict):
-        hints = get_type_hints(hint)
+        hints = _fields(hint)
         if odd := hints.keys() ^ value.keys():
             raise DataError(f"{min(odd)} is missing or unknown")
         return hint(**{key: _build(hints[key], value[key], key) for key in hints})
     if origin is tuple and isinstance(value, list):
         if arguments[0] in (int, float, str):
-            return tuple(_scalar(arguments[0], item, name) for item in value)
+            return _scalars(arguments[0], value, name)
         return tuple(_build(arguments[0], item, name) for item in value)
     if origin is dict and isinstance(value, dict):
         return {key: _build(arguments[1], item, name) for key, item in value.items()}
     if origin is Literal and value in arguments:
         return value
-    return _scalar(hint, value, name)
+    return _scalars(hint, [value], name)[0]
 
 
-def _scalar(hint: Any, value: Any, name: str) -> Any:
-    if type(value) is int and hint in (int, float) and abs(value) < limits.NUMBER:
-        return hint(value)
-    if type(value) is hint and (hint is str or (hint is float and math.isfinite(value))):
-        return value
+def _scalars(hint: Any, values: list[Any], name: str) -> tuple[Any, ...]:
+    """A whole list at a time, since a forest holds tens of thousands of numbers."""
+    if set(map(type, values)) <= JSON_TYPES.get(hint, set()) and (
+        hint is str
+        or all(abs(each) < (limits.NUMBER if type(each) is int else math.inf) for each in values)
+    ):
+        return tuple(map(hint, values))
     raise DataError(f"{name} holds a wrong value")
