@@ -24,9 +24,8 @@ def test_the_filters_recover_the_truth(tmp_path):
 
 def test_planted_events_change_what_they_should(tmp_path):
     herd = "--cows 30 --days 30 --dropouts 0"
-    hours = sh(
-        f"cow-sim hours {herd} --save-events e.csv | cow-label --events e.csv", cwd=tmp_path
-    ).table
+    script = f"cow-sim hours {herd} --save-events e.csv > h.csv; cow-label --events e.csv h.csv"
+    hours = sh(script, cwd=tmp_path).table
     usual = hours.filter(label="normal")
     for event, measure, factor in (
         ("oestrus", "alley", 1.9),
