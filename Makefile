@@ -44,7 +44,8 @@ test-oldest:
 	.venv-oldest/bin/python -m pip install --quiet -c .venv-oldest/pins --editable '.[dev]'
 	.venv-oldest/bin/python $(PYTEST) -m 'not extras'
 
-lint: .venv/dev
+# mypy checks the networks against PyTorch, so it needs the extras.
+lint: .venv/extras
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy" --strict cowtools tools

@@ -27,7 +27,7 @@ class Windows:
 
     def values(self, which: slice | Ints = slice(None)) -> Floats:
         """A row for each hour of the window, and a column for each window."""
-        return self.series[np.arange(self.length)[:, None] + self.starts[which]]
+        return np.asarray(self.series[np.arange(self.length)[:, None] + self.starts[which]])
 
     def blocks(self) -> Iterator[slice]:
         return (slice(at, at + BLOCK) for at in range(0, len(self.starts), BLOCK))

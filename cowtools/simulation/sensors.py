@@ -37,7 +37,7 @@ def fixes(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
 
 
 def hours(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
-    edges = np.arange(settings.days * 24 + 1) * 3600.0
+    edges = np.arange(settings.days * 24 + 1, dtype=np.float64) * 3600
     silences = _silences(cow, settings)
     seen = 1 - _seconds_within(edges, silences[::2], silences[1::2]) / 3600
     rest, eat = (_seconds_in(cow, zone, edges) for zone in (CUBICLES, FEED))
@@ -51,9 +51,9 @@ def hours(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
 
 def intake(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
     rng = random(settings, 3, cow.number)
-    seconds = _seconds_in(cow, FEED, np.arange(settings.days + 1) * 86400.0)
+    seconds = _seconds_in(cow, FEED, np.arange(settings.days + 1, dtype=np.float64) * 86400)
     kg = seconds / 3600 * rng.uniform(9, 12) * rng.lognormal(0, 0.04, settings.days)
-    days = _timed(cow, settings, time=np.arange(settings.days) * 86400.0)
+    days = _timed(cow, settings, time=np.arange(settings.days, dtype=np.float64) * 86400)
     yield days.select("cow", clock.date("time"), intake=kg.round(1))
 
 
@@ -90,7 +90,7 @@ def _seconds_within(edges: Floats, starts: Floats, ends: Floats) -> Floats:
     total = np.cumsum(ends - starts)
     knots = np.append(-1, np.column_stack([starts, ends]))
     covered = np.append(0, np.column_stack([total - (ends - starts), total]))
-    return np.diff(np.interp(edges, knots, covered)).round()
+    return np.asarray(np.diff(np.interp(edges, knots, covered)).round())
 
 
 def _timed(cow: Cow, settings: HerdSettings, **seconds: arrays.Floats) -> pl.DataFrame:
