@@ -63,12 +63,10 @@ def learn(
 
 def best_threshold(scores: Floats, abnormal: Bools) -> float:
     """The cut with the best mean of both recalls, midway between scores; the highest on a tie."""
-    ordered = np.sort(scores)
-    last = np.flatnonzero(np.append(ordered[:-1] != ordered[1:], True))  # of each run of equals
-    distinct = ordered[last]
+    distinct, counts = np.unique(scores, return_counts=True)
     place = np.searchsorted(distinct, np.sort(scores[abnormal]))
     missed = np.cumsum(np.bincount(place, minlength=len(distinct)))
-    cleared = last + 1 - missed
+    cleared = np.cumsum(counts) - missed
     merit = cleared * missed[-1] - missed * cleared[-1]  # in whole numbers, so that ties are exact
     best = len(merit) - 1 - int(merit[::-1].argmax())
     return float(distinct[best : best + 2].mean())
