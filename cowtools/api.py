@@ -16,12 +16,14 @@ from cowtools.alerts.settings import AlertSettings
 from cowtools.errors import UsageError, require
 from cowtools.intake import voters
 from cowtools.intake.settings import VoteSettings
+from cowtools.reading import barns, reader, sources
+from cowtools.reading.formats import workbooks
+from cowtools.reading.formats.json_cells import as_text
+from cowtools.reading.table import Table
 from cowtools.rhythm import activity, features, fourier
 from cowtools.rhythm.settings import ActivitySettings, FeatureSettings, FourierSettings
-from cowtools.tables import barns, reader, shapes, sources, workbooks
-from cowtools.tables.json_cells import as_text
+from cowtools.tables import shapes
 from cowtools.tables.settings import DateOrder, Reading
-from cowtools.tables.table import Table
 from cowtools.tracks import bouts, budget, smoothing, zones
 from cowtools.tracks.settings import Align, Average, CusumSettings, GapRule, SmoothSettings
 from cowtools.units import Window

@@ -4,7 +4,7 @@ import logging
 import pytest
 from hypothesis import HealthCheck, settings
 
-from cowtools.tables import reader, sources
+from cowtools.reading import reader, sources
 from cowtools.tables.settings import Reading
 from tests.support import sh
 

@@ -56,7 +56,7 @@ def main(
     import polars as pl
 
     from cowtools.rhythm import fourier, thresholds
-    from cowtools.tables import models
+    from cowtools.shell import models
     from cowtools.tables.shapes import hours_of
 
     models.check_target(save_model)

@@ -58,7 +58,7 @@ def main(
     save_model: SaveModel = None,
 ) -> None:
     from cowtools.rhythm import forest
-    from cowtools.tables import models
+    from cowtools.shell import models
     from cowtools.tables.shapes import windows_of
 
     flag: Callable[[forest.ForestModel, Any], Any] = forest.ForestModel.flag

@@ -74,7 +74,7 @@ def main(
         return sink.write_bytes(page(review).encode())
 
     from cowtools.plots import figures
-    from cowtools.tables.barns import read_barn
+    from cowtools.reading.barns import read_barn
     from cowtools.tables.shapes import FLAGGED_DAYS
 
     require(form in ("png", "svg"), "a figure is PNG or SVG; name it so, or give --to")

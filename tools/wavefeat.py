@@ -53,7 +53,7 @@ def main(
     save_model: SaveModel = None,
 ) -> None:
     from cowtools.rhythm.features import FeatureModel, learn
-    from cowtools.tables import models
+    from cowtools.shell import models
     from cowtools.tables.shapes import hours_of
 
     models.check_target(save_model)

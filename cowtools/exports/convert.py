@@ -10,8 +10,8 @@ from cowtools.errors import DataError, UsageError
 from cowtools.exports import fixes, samples, visits
 from cowtools.exports.opening import Export
 from cowtools.exports.settings import KILOGRAMS, METRES, Conversion
+from cowtools.reading.cells import LINE
 from cowtools.tables import plausibility, repeats
-from cowtools.tables.cells import LINE
 from cowtools.tables.shapes import FIXES
 
 BATCH_ROWS = 250_000
@@ -50,7 +50,7 @@ class Converter:
                 yield records, records
 
     def _projection(self) -> str:
-        from cowtools.tables.projection import utm_zone
+        from cowtools.reading.projection import utm_zone
 
         batches = (rows.filter(~fixes.FAILED) for rows in self.export.table)
         centres = [

@@ -12,7 +12,7 @@ FAILED = (pl.col("latitude") == 0) & (pl.col("longitude") == 0)
 
 
 def project(rows: pl.DataFrame, crs: str) -> pl.DataFrame:
-    from cowtools.tables.projection import to_metres
+    from cowtools.reading.projection import to_metres
 
     x, y = to_metres(arrays.floats(rows, "longitude"), arrays.floats(rows, "latitude"), crs)
     reached = np.isfinite(x + y)

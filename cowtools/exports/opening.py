@@ -11,15 +11,16 @@ import polars as pl
 
 from cowtools import notes
 from cowtools.errors import DataError, UsageError
+from cowtools.exports import vendors
 from cowtools.exports.settings import Naming
-from cowtools.tables import names, reader, vendors
-from cowtools.tables.cells import Cells, Faults, Role, Roles
-from cowtools.tables.csv_cells import CsvCells
+from cowtools.exports.vendors import Layout
+from cowtools.reading import names, reader
+from cowtools.reading.cells import Cells, Faults, Role, Roles
+from cowtools.reading.formats.csv_cells import CsvCells
+from cowtools.reading.sources import STDIN, Source, open_source
+from cowtools.reading.table import Table
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import COW
-from cowtools.tables.sources import STDIN, Source, open_source
-from cowtools.tables.table import Table
-from cowtools.tables.vendors import Layout
 
 
 @dataclass(frozen=True)

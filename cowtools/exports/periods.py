@@ -6,7 +6,7 @@ import polars as pl
 
 from cowtools import clock, notes
 from cowtools.errors import DataError
-from cowtools.tables.cells import LINE
+from cowtools.reading.cells import LINE
 from cowtools.units import Duration
 
 EVER = 2**62

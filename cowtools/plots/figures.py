@@ -10,9 +10,9 @@ from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.plots import canvas, series, studies, tracks
 from cowtools.plots.settings import Drawing
+from cowtools.reading.table import Table
 from cowtools.tables import shapes
 from cowtools.tables.shapes import COW, DATE, FLAG, LABEL, SCORE, STATE, USE, Column, Shape
-from cowtools.tables.table import Table
 
 SHOWN_COWS, MOST_COWS = 4, 48
 # Each panel's drawer, how many stand side by side, and their size in inches.

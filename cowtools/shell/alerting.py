@@ -29,7 +29,7 @@ def _alerting(
 
 def read_and_review(source: Input, settings: AlertSettings) -> "Review":
     from cowtools.alerts import freshness, morning
-    from cowtools.tables import reader
+    from cowtools.reading import reader
     from cowtools.tables.shapes import herd_records
 
     tables = reader.read_kinds(source.files, herd_records(settings.group), source.reading)

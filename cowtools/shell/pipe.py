@@ -11,8 +11,8 @@ from cowtools.tables.settings import Format, Reading, Writing
 if TYPE_CHECKING:
     import polars as pl
 
-    from cowtools.tables.reader import Shapes, Step
-    from cowtools.tables.table import Table
+    from cowtools.reading.reader import Shapes, Step
+    from cowtools.reading.table import Table
 
 
 @dataclass
@@ -28,14 +28,14 @@ class Input:
         return self.names or ["-"]
 
     def read(self, shapes: "Shapes", each: "Step | None" = None) -> "Table":
-        from cowtools.tables import reader
+        from cowtools.reading import reader
 
         table = reader.read(self.files, shapes, self.reading, each)
         self.was_json = table.is_json
         return table
 
     def read_side(self, role: str, file: str, shapes: "Shapes") -> "pl.DataFrame":
-        from cowtools.tables import reader
+        from cowtools.reading import reader
 
         return reader.read_side(file, role, shapes, self.reading)
 
@@ -54,7 +54,7 @@ class Output:
         return self.file is None and sys.stdout.isatty()
 
     def write_bytes(self, data: bytes) -> None:
-        from cowtools.tables import outputs
+        from cowtools.writing import outputs
 
         outputs.write(self.file, [data])
 
@@ -65,7 +65,7 @@ class Output:
         for_people: bool = False,
     ) -> None:
         """Write as --to says, else in the input's format. `for_people`: a table on a terminal."""
-        from cowtools.tables import writer
+        from cowtools.writing import writer
 
         to: Format = "ndjson" if like and like.was_json else "csv"
         if (self.file or "").lower().endswith(".xlsx"):

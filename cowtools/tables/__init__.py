@@ -1,1 +1,1 @@
-"""Reading and writing tables: bytes, cells, names, times, and vendors' layouts."""
+"""What a table is: shapes, order, duplicates and the sorter."""

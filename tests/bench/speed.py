@@ -98,7 +98,7 @@ def forest():
     from sklearn.ensemble import IsolationForest
 
     from cowtools.rhythm.forest import ForestModel, matrix_of
-    from cowtools.tables import models
+    from cowtools.shell import models
 
     inputs.make("models")
     model = models.load(str(inputs.FOLDER / "forest.json"), ForestModel)

@@ -12,7 +12,7 @@ from sklearn.ensemble import IsolationForest
 
 from cowtools.rhythm import features, forest, statistics, wavelets
 from cowtools.rhythm.settings import STATISTICS, WAVELETS, FeatureSettings, ForestSettings
-from cowtools.tables import models
+from cowtools.shell import models
 from tests.rhythm.test_windows import WORKED
 from tests.support import hourly, sh
 

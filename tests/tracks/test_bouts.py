@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from cowtools.rhythm.activity import hourly_activity
 from cowtools.rhythm.settings import ActivitySettings
-from cowtools.tables import forms
 from cowtools.tracks import cusum
 from cowtools.tracks.bouts import find_bouts, trace_states
 from cowtools.tracks.budget import daily_budget
@@ -16,6 +15,7 @@ from cowtools.tracks.pieces import cut
 from cowtools.tracks.settings import CusumSettings, GapRule, SmoothSettings
 from cowtools.tracks.smoothing import smooth, thin
 from cowtools.units import Duration, Window
+from cowtools.writing import forms
 from tests.support import sh, timed
 from tests.tracks import literal
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cowtools.errors import DataError
+from cowtools.reading.barns import read_barn
 from cowtools.tables import limits
-from cowtools.tables.barns import read_barn
 from cowtools.tables.settings import Reading
 from tests.support import sh
 

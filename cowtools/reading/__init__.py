@@ -1,0 +1,1 @@
+"""Bytes to a checked table: sources, headers and barns."""

@@ -1,0 +1,156 @@
+"""From one file's cells to typed rows under our names."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from cowtools import clock, notes
+from cowtools.errors import DataError
+from cowtools.reading.cells import LINE, Faults, by_distinct, quoted, tidy
+from cowtools.reading.names import TIME_DATE, TIME_HOUR, Match
+from cowtools.reading.values import timezones
+from cowtools.reading.values.numbers import NumberReader, Problems
+from cowtools.reading.values.times import TimeReader
+from cowtools.tables.shapes import NUMERIC, Column, Shape
+
+DTYPES: dict[str, pl.DataType] = {
+    "text": pl.String(),
+    "choice": pl.String(),
+    "time": clock.INSTANT,
+    "date": pl.Date(),
+    "count": pl.Int64(),
+    "flag": pl.Int8(),
+}
+
+
+def no_rows(shape: Shape) -> pl.DataFrame:
+    """The table that an input with neither rows nor names stands for."""
+    schema: dict[str, pl.DataType] = {}
+    for column in shape.columns:
+        if column.needs != "nothing" or column.name in shape.any_of[:1]:
+            schema[column.name] = DTYPES.get(column.kind, pl.Float64())
+            if column.kind == "time":
+                schema[clock.offset(column.name)] = pl.Int16()
+    return pl.DataFrame(schema=schema | {LINE: pl.Int64()})
+
+
+class Parser:
+    def __init__(self, faults: Faults, times: TimeReader, decimal_comma_likely: bool) -> None:
+        self.faults, self.times = faults, times
+        self.numbers = NumberReader(faults.reading.decimal, decimal_comma_likely)
+
+    def parse(self, cells: pl.DataFrame, match: Match) -> pl.DataFrame | None:
+        """Typed rows; None if their times cannot be told until more rows have been seen."""
+        columns = [c for c in match.shape.columns if self._name(c, match)]
+        others = [name for name in match.others if name in cells]
+        if match.shape.others in ("features", "measures"):
+            needed = match.shape.others == "features"
+            columns += [Column(name, needs="value" if needed else "column") for name in others]
+            match = replace(match, theirs=match.theirs | {name: name for name in others})
+            others = []
+        self.numbers.observe([cells[match.theirs[c.name]] for c in columns if c.kind in NUMERIC])
+        read = [self._read(column, cells, match) for column in columns]
+        if self.times.doubt:
+            return None
+
+        lines, drop = cells[LINE], pl.repeat(False, cells.height, eager=True)
+        for column, (_, shown, problems) in zip(columns, read, strict=True):
+            for wrong, problem in problems:
+                if wrong.any() and len(at := (wrong & ~drop).arg_true()):
+                    what = f"{quoted(shown[at[0]])} {problem}"
+                    self.faults.wrong(lines[at[0]], self._name(column, match), what, len(at))
+                    drop |= wrong.fill_null(False)
+        for column, (values, _, _) in zip(columns, read, strict=True):
+            lacking = column.needs == "value" and values[0].has_nulls()
+            if lacking and len(at := (values[0].is_null() & ~drop).arg_true()):
+                self.faults.empty(lines[at[0]], self._name(column, match), len(at))
+                drop |= values[0].is_null()
+
+        rows = {series.name: series for values, _, _ in read for series in values}
+        for name in others:
+            if name in rows:  # --col gave its name to another column
+                notes.say(f"the input's own column {name} is passed on as {name}_input")
+            rows[name + "_input" * (name in rows)] = cells[name]
+        if not any(
+            column.name == "cow" for column in columns
+        ):  # not a table of ours: keep its order
+            place = {name: at for at, name in enumerate(match.header)}
+            rows = dict(
+                sorted(rows.items(), key=lambda c: place.get(match.theirs.get(c[0], c[0]), 0))
+            )
+        typed = pl.DataFrame(rows | {LINE: lines})
+        return typed.filter(~drop) if drop.any() else typed
+
+    @staticmethod
+    def _name(column: Column, match: Match) -> str:
+        """What the file calls a column; empty if it has none."""
+        parts = (TIME_DATE, "time", TIME_HOUR) if column.name == "time" else (column.name,)
+        return " and ".join(match.theirs[part] for part in parts if part in match.theirs)
+
+    def _read(
+        self, column: Column, chunk: pl.DataFrame, match: Match
+    ) -> tuple[list[pl.Series], pl.Series, Problems]:
+        """The column and any companions, the cells to show in an error, and the problems."""
+        if column.kind in ("time", "date"):
+            return self._read_time(column, chunk, match)
+        cells = chunk[match.theirs[column.name]]
+        problems: Problems = []
+        if column.kind in NUMERIC:
+            values, problems = self.numbers.read(cells, column)
+            values = values.cast(DTYPES.get(column.kind, pl.Float64), strict=False)
+        elif column.kind == "choice":
+            values = by_distinct(cells, lambda distinct: tidy(distinct).str.to_lowercase())
+            problems = [(~values.is_in(column.choices), f"is none of {', '.join(column.choices)}")]
+        else:
+            values = by_distinct(cells, tidy)
+        return [values.alias(column.name)], cells, problems
+
+    def _read_time(
+        self, column: Column, chunk: pl.DataFrame, match: Match
+    ) -> tuple[list[pl.Series], pl.Series, Problems]:
+        part = {ours: chunk[theirs] for ours, theirs in match.theirs.items()}
+        place = f"{self.faults.file}, column {self._name(column, match)}"
+        # An end may be a clock time too, on the date of the row's time.
+        if column.name not in ("time", "end") or TIME_DATE not in part:
+            shown = part[column.name]
+            times = self.times.read(shown, place)
+        else:
+            dates = by_distinct(part[TIME_DATE], _without_midnight)
+            hours = part.get(TIME_HOUR) if column.name == "time" else None
+            shown = dates + " " + (by_distinct(part[column.name], tidy) if hours is None else hours)
+            times = self.times.read(shown if hours is None else dates, place, hours)
+        problems = [(times["wrong"], f"is not a {column.kind} that can be read")]
+        if column.kind == "date":
+            timed = times["wall"] % clock.DAY != 0
+            problems.append((timed, "has a time of day (cow-read sums visits into days)"))
+            dates = (times["wall"] // clock.DAY).cast(pl.Int32).cast(pl.Date)
+            return [dates.alias(column.name)], shown, problems
+        zone = self.faults.reading.tz
+        placed = timezones.localise(times, column.name, zone)
+        if zone:
+            skipped = placed[column.name].is_null() & times["wall"].is_not_null()
+            problems.append((skipped, f"does not exist in {zone}, where the clocks went forward"))
+        return placed.get_columns(), shown, problems
+
+
+def _without_midnight(dates: pl.Series) -> pl.Series:
+    return tidy(dates).str.replace(r"[ T]0?0:00(:00)?$", "")
+
+
+class OffsetWatch:
+    """Times with an offset and times without one cannot be put in order."""
+
+    def __init__(self) -> None:
+        self.seen: dict[bool, str] = {}
+
+    def check(self, rows: pl.DataFrame, faults: Faults) -> None:
+        for name in (name for name in rows.columns if clock.offset(name) in rows):
+            for naive in {True, False} - self.seen.keys():
+                found = (rows[clock.offset(name)].is_null() == naive) & rows[name].is_not_null()
+                if found.any():
+                    self.seen[naive] = faults.place(rows[LINE][found.arg_true()[0]])
+        if len(self.seen) > 1:
+            raise DataError(
+                f"a time has an offset ({self.seen[False]}) and another has none "
+                f"({self.seen[True]}); give --tz for those without"
+            )

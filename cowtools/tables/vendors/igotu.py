@@ -1,6 +1,0 @@
-"""i-gotU GPS collars: a file an animal, with a date beside a time."""
-
-from cowtools.tables.vendors import Layout, mentions
-from cowtools.tables.vendors.generic import DEGREES
-
-LAYOUTS = (Layout("igotu", "degrees", (DEGREES,), mentions("latitude", "ehpe"), one_animal=True),)

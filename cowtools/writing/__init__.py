@@ -1,0 +1,1 @@
+"""A table to bytes, and files that are replaced whole."""
