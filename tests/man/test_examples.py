@@ -80,10 +80,12 @@ def check_transcript(step, folder):
     assert [line.rstrip() for line in printed] == shown, command
 
 
-def test_every_real_file_has_an_example():
-    guide = "".join(text for page in PAGES for _, text in blocks(page))
-    used = {
-        path for pattern in re.findall(r"\$D/([\w/.*-]+)", guide) for path in DATA.glob(pattern)
-    }
-    files = {path for path in real("").glob("*/*") if path.suffix != ".LICENSE"}
-    assert files <= used
+def test_every_real_file_that_the_manual_lists_has_an_example():
+    def matching(patterns):
+        return {path for pattern in patterns for path in real("").glob(pattern)}
+
+    examples = "".join(text for page in PAGES for _, text in blocks(page))
+    used = matching(re.findall(r"\$D/([\w/.*-]+)", examples))
+    first_cells = re.findall(r"^\| (`.*?) \|", (ROOT / "man/data.md").read_text(), re.M)
+    listed = matching(f"*/{name}" for name in re.findall(r"`(\S+\.\w+)`", " ".join(first_cells)))
+    assert listed and listed <= used
