@@ -1,0 +1,34 @@
+"""Reading files."""
+
+import os
+from collections.abc import Mapping
+from typing import Literal
+
+import polars as pl
+
+from cowtools.api.frames import Path, plain
+from cowtools.errors import require
+from cowtools.reading import reader
+from cowtools.tables import shapes
+from cowtools.tables.settings import DateOrder, Reading
+
+_HOURS, _DAYS = shapes.herd_records(None)
+_TABLES = {"fixes": shapes.FIXES, "bouts": shapes.BOUTS, "hours": _HOURS, "days": _DAYS}
+
+
+def read(
+    table: Literal["fixes", "bouts", "hours", "days"],
+    *files: Path,
+    columns: Mapping[str, str] | None = None,
+    tz: str | None = None,
+    date_order: DateOrder | None = None,
+) -> pl.DataFrame:
+    """Read files as one table. Other columns stay text. Offsets are turned to `tz`, else UTC."""
+    require(table in _TABLES and files, f"name one of {', '.join(_TABLES)}, and then the files")
+    reading = Reading(columns or {}, tz, date_order)
+    return plain(
+        reader.read(
+            [os.fspath(file) for file in files], _TABLES[table].whole_rows, reading
+        ).whole(),
+        tz,
+    )
