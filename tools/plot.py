@@ -33,15 +33,18 @@ Examples:
   cow-plot report hours.csv intake.csv -o morning.html
 """
 
+from dataclasses import fields
 from pathlib import PurePath
 from typing import Annotated, Literal
 
+from cowtools.alerts.settings import AlertSettings
 from cowtools.errors import require
-from cowtools.plots.settings import FIGURES, Drawing
-from cowtools.shell.alerting import Alerting, read_and_review
+from cowtools.plots.settings import FIGURES, REPORT_FORMS, Drawing
+from cowtools.shell.alerting import Alerting
 from cowtools.shell.app import App, refuse_beside
 from cowtools.shell.options import Crs, In, OutputFile, Sigma, file, listed, measure, option
 from cowtools.shell.pipe import Output
+from cowtools.shell.reporting import write_report
 
 
 def main(
@@ -54,31 +57,30 @@ def main(
     flags: Annotated[str | None, file("Flagged days, to mark on a heat map.")] = None,
     *,
     settings: Alerting,
-    to: Annotated[Literal["png", "svg", "html"] | None, option("The output's format.")] = None,
+    to: Annotated[
+        Literal["png", "svg", "html", "eml"] | None, option("The output's format.")
+    ] = None,
     output: OutputFile = None,
 ) -> None:
     figure = source.names.pop(0) if source.names and source.names[0] in FIGURES else None
     form = (
         to or PurePath(output or "").suffix[1:].lower() or ("html" if figure == "report" else "png")
     )
-    figure = figure or ("report" if form == "html" else None)
+    figure = figure or ("report" if form in REPORT_FORMS else None)
     sink = Output(None, output)
     require(not sink.on_terminal, "a picture cannot go to a terminal; add -o FILE")
     require(sigma > 0, "sigma must be above 0")
     if figure == "report":
-        require(form == "html", "the report is HTML; give -o FILE.html, or --to html")
+        require(form in REPORT_FORMS, "the report is a page or a mail; give --to html or eml")
         refuse_beside("on the report", "cow", "barn", "crs", "sigma", "column", "flags")
-        review = read_and_review(source, settings)
-        from cowtools.plots.report import page
-
-        return sink.write_bytes(page(review).encode())
+        return write_report(source, settings, form, sink)
 
     from cowtools.plots import figures
     from cowtools.reading.barns import read_barn
     from cowtools.tables.shapes import FLAGGED_DAYS
 
     require(form in ("png", "svg"), "a figure is PNG or SVG; name it so, or give --to")
-    refuse_beside("except on the report", "date", "budget", "group", "gone_after", "max_age")
+    refuse_beside("except on the report", *(field.name for field in fields(AlertSettings)))
     zones = read_barn(barn, source.reading, crs) if barn else None
     marks = source.read_side("flags", flags, FLAGGED_DAYS) if flags else None
     choices = figures.suitable(figure, column)

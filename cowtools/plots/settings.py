@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 OF_COWS = ("track", "state", "graph", "heatmap", "scores", "intake")
 OF_STUDIES = ("sweep", "rates", "measures", "lead", "ranks")
 FIGURES = (*OF_COWS, *OF_STUDIES, "report")
+REPORT_FORMS = ("html", "eml")
 
 
 @dataclass(frozen=True)
