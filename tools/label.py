@@ -5,17 +5,22 @@ is excluded, and the rest are normal. A row takes the worst label of the days th
 excluded is the worst.
 
   event                                        days before   after
-  oestrus (estrus, heat)                       2             1
+  oestrus (estrus, heat, insemination)         2             1
   calving, mastitis, lameness, other disease   2             7
   accident, LPS injection                      0             7
   acidosis                                     1             0
   mixing, disturbance, management change       excluded on the day
 
-An unknown event counts as other disease, and stderr names it. With --scheme fbat there are no fuzzy
-days: 2 days before any state to 1 after it are abnormal.
+The words are those of cow-alert's herd book, with DairyComp's codes. Any other illness, a
+treatment, an abortion and a death count as other disease, as does an unknown event; stderr names
+them. Pregnant, open, dry, due, checked, moved, arrived, left and routine work such as a
+vaccination mark no day.
+
+With --scheme fbat there are no fuzzy days: 2 days before any state to 1 after it are abnormal.
 
 Input:
-  Fixes, bouts, hours, windows or days. The events file has cow, date and event.
+  Fixes, bouts, hours, windows or days. The events file has cow, date and event, or is DairyComp's
+  event list. An event with no cow applies to the herd; stderr names it unless it is a barn event.
 
 Output:
   The same rows in the same order, plus label and event. The event is the nearest one that gave the
@@ -50,11 +55,12 @@ def main(
         option("Change an event's days. May be repeated.", value="EVENT=BEFORE,AFTER"),
     ] = None,
 ) -> None:
+    from cowtools.reading import herd_book
     from cowtools.studies import labels
-    from cowtools.tables.shapes import ANY_TABLE, EVENTS
+    from cowtools.tables.shapes import ANY_TABLE
 
     spans = dict(converted("--span", text, parse_span) for text in span or [])
-    marked = labels.marked_days(pipe.input.read_side("events", events, EVENTS), scheme, spans)
+    marked = labels.marked_days(herd_book.read_as_typed(events, pipe.input.reading), scheme, spans)
     table = pipe.read([shape.whole_rows for shape in ANY_TABLE])
     notes.name("have events, but are not in the input", {*marked["cow"].drop_nulls()} - table.cows)
     pipe.write(

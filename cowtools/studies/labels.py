@@ -5,15 +5,27 @@ from collections.abc import Mapping
 import polars as pl
 
 from cowtools import clock, notes
+from cowtools.events import BARN_EVENTS, OTHER_DISEASE, word_for
 from cowtools.rhythm.windows import LABELS
-from cowtools.studies.events import BARN_EVENTS, FBAT_SPAN, OTHER, SPANS, Scheme, kind_of
+from cowtools.studies.events import FBAT_SPAN, SPANS, Scheme, kind_of
 
 
 def with_kinds(events: pl.DataFrame) -> pl.DataFrame:
-    """Events under our names. An unknown one is another disease."""
-    kinds = {event: kind_of(event) for event in events["event"].unique()}
-    notes.name(f"unknown events, counted as {OTHER}", (e for e, kind in kinds.items() if not kind))
-    return events.with_columns(pl.col("event").replace({e: k or OTHER for e, k in kinds.items()}))
+    """The events that mark days, under the papers' names. An unknown one is another disease."""
+    kinds = {typed: kind_of(typed) for typed in events["event"].unique()}
+    others = {typed: word_for(typed) for typed, kind in kinds.items() if kind == OTHER_DISEASE}
+    notes.name(f"unknown events, counted as {OTHER_DISEASE}", (e for e in others if not others[e]))
+    notes.name(
+        f"counted as {OTHER_DISEASE}", (e for e in others if others[e] not in (None, OTHER_DISEASE))
+    )
+    kind = pl.col("event").replace_strict(kinds, return_dtype=pl.String)
+    marking = events.with_columns(kind).drop_nulls("event")
+    no_cow = marking.filter(pl.col("cow").is_null(), ~pl.col("event").is_in(BARN_EVENTS))
+    notes.name(
+        "these events name no cow, so they apply to the whole herd",
+        (f"{event} on {date}" for event, date in no_cow.select("event", "date").rows()),
+    )
+    return marking
 
 
 def marked_days(
