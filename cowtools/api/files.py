@@ -25,7 +25,7 @@ def read(
 ) -> pl.DataFrame:
     """Read files as one table. Other columns stay text. Offsets are turned to `tz`, else UTC."""
     require(table in _TABLES and files, f"name one of {', '.join(_TABLES)}, and then the files")
-    reading = Reading(columns or {}, tz, date_order)
+    reading = Reading(columns=columns or {}, tz=tz, date_order=date_order)
     return plain(
         reader.read(
             [os.fspath(file) for file in files], _TABLES[table].whole_rows, reading

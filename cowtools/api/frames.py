@@ -8,9 +8,9 @@ from cowtools import clock
 from cowtools.errors import require
 from cowtools.reading import reader, sources
 from cowtools.reading.formats import workbooks
-from cowtools.reading.formats.json_cells import as_text
 from cowtools.reading.table import Table
 from cowtools.tables.settings import Reading
+from cowtools.tables.verbatim import as_text
 
 Path = str | os.PathLike[str]
 

@@ -9,9 +9,10 @@ import polars as pl
 from cowtools import clock, notes
 from cowtools.errors import DataError
 from cowtools.tables import limits
+from cowtools.tables.columns import LINE as LINE
+from cowtools.tables.columns import by_distinct as by_distinct
 from cowtools.tables.settings import Reading
 
-LINE = f"{clock.HIDDEN}line"
 MISSING = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "<na>", "nat", "none"]
 
 # What a column is wanted for. A "number" may come as floats when that is quicker. From NDJSON, a
@@ -75,14 +76,3 @@ def tidy(cells: pl.Series) -> pl.Series:
     """Text without its padding, and null for each spelling of "missing"."""
     text = cells.str.strip_chars(' \t"\N{NO-BREAK SPACE}')
     return text.set(text.str.to_lowercase().is_in(MISSING).fill_null(False), None)
-
-
-def by_distinct(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
-    """Convert each distinct cell once: a column of cows or dates has few."""
-    distinct = cells.drop_nulls().unique(maintain_order=True)
-    converted = convert(distinct)
-    if converted.dtype == pl.String and converted.equals(distinct):
-        return cells
-    if distinct.is_empty():
-        return pl.repeat(None, len(cells), dtype=converted.dtype, eager=True).alias(cells.name)
-    return converted.gather(cells.cast(pl.Enum(distinct)).to_physical()).alias(cells.name)

@@ -6,11 +6,12 @@ import polars as pl
 
 from cowtools import clock, notes
 from cowtools.errors import DataError
-from cowtools.reading.cells import LINE, Faults, by_distinct, quoted, tidy
+from cowtools.reading.cells import Faults, quoted, tidy
 from cowtools.reading.names import TIME_DATE, TIME_HOUR, Match
 from cowtools.reading.values import timezones
 from cowtools.reading.values.numbers import NumberReader, Problems
 from cowtools.reading.values.times import TimeReader
+from cowtools.tables.columns import LINE, by_distinct
 from cowtools.tables.shapes import NUMERIC, Column, Shape
 
 DTYPES: dict[str, pl.DataType] = {

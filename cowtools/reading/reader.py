@@ -10,14 +10,16 @@ import polars as pl
 from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.reading import names, parsing
-from cowtools.reading.cells import LINE, Cells, Faults
+from cowtools.reading.cells import Cells, Faults
 from cowtools.reading.formats import json_cells
 from cowtools.reading.formats.csv_cells import CsvCells
 from cowtools.reading.names import Header, Match
 from cowtools.reading.sources import Source, open_source
 from cowtools.reading.table import FILE_SHIFT, Table
 from cowtools.reading.values.times import TimeReader
+from cowtools.tables import verbatim
 from cowtools.tables.ahead import ahead
+from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import Shape
 from cowtools.tables.spool import Held, Spool
@@ -167,7 +169,7 @@ class _Job:
         # Cells that pass through are held in the form of the first file.
         for name in (name for name in match.others if name in rows):
             if rows.schema[name] == pl.String and self.is_json and name not in match.theirs:
-                rows = rows.with_columns(json_cells.to_verbatim(rows[name]))
+                rows = rows.with_columns(verbatim.to_verbatim(rows[name]))
             elif rows.schema[name] == pl.Binary and not self.is_json:
-                rows = rows.with_columns(json_cells.from_verbatim(rows[name]))
+                rows = rows.with_columns(verbatim.from_verbatim(rows[name]))
         return rows.with_columns(pl.col(LINE) + (file << FILE_SHIFT)) if file else rows

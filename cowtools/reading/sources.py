@@ -7,15 +7,14 @@ import re
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import BinaryIO
 
 import numpy as np
 
 from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.tables import limits
+from cowtools.tables.pipes import widen_pipe as widen_pipe
 from cowtools.tables.settings import Reading
 
 STDIN = "stdin"
@@ -83,14 +82,6 @@ def whole(name: str, blocks: Iterable[bytes]) -> bytes:
         if len(data) > limits.WHOLE_FILE_BYTES:
             raise DataError(f"{name} is over the limit of 1 GiB for a file of its kind; split it")
     return bytes(data)
-
-
-def widen_pipe(stream: BinaryIO) -> None:
-    """Linux's 64 KiB pipes cost a context switch every thousand rows."""
-    with suppress(ImportError, AttributeError, OSError, ValueError):
-        import fcntl
-
-        fcntl.fcntl(stream.fileno(), fcntl.F_SETPIPE_SZ, limits.MIB)
 
 
 def _read(path: str, name: str) -> Blocks:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from cowtools import clock, notes
-from cowtools.reading.cells import LINE, Faults
+from cowtools.reading.cells import Faults
 from cowtools.reading.names import Match
 from cowtools.reading.values import timezones
 from cowtools.tables import plausibility, repeats
+from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Reading
 from cowtools.tables.spool import Sorter, Spool
 

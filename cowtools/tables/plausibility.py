@@ -7,7 +7,7 @@ import polars as pl
 
 from cowtools import arrays, clock
 from cowtools.errors import DataError
-from cowtools.reading.cells import LINE
+from cowtools.tables.columns import LINE
 
 SAMPLE_FIXES = 100_000
 # Over half of the moves being under a millimetre, or faster than a trot, is no cow in metres.

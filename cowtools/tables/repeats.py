@@ -7,7 +7,7 @@ import polars as pl
 
 from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
-from cowtools.reading.cells import LINE
+from cowtools.tables.columns import LINE
 from cowtools.tables.shapes import LABELS, Shape
 
 

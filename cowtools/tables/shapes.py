@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cowtools.rhythm.settings import FEATURE_SETS
+from cowtools.tables.features import FEATURE_SETS
 
 Kind = Literal[
     "text", "choice", "time", "date", "number", "position", "amount", "count", "duration", "flag"

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
-from tests.tables.test_forms import CLEAN, FORMS, HEADER
+from tests.reading.test_forms import CLEAN, FORMS, HEADER
 
 from cowtools.errors import CowtoolsError, DataError
 from cowtools.reading import reader, sources, table

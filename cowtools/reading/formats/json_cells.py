@@ -9,9 +9,11 @@ from typing import Any
 import polars as pl
 
 from cowtools.errors import DataError
-from cowtools.reading.cells import LINE, Faults, Role, Roles, check_names, quoted
+from cowtools.reading.cells import Faults, Role, Roles, check_names, quoted
 from cowtools.reading.sources import Source
 from cowtools.tables import limits
+from cowtools.tables.columns import LINE
+from cowtools.tables.verbatim import as_text as as_text
 
 STRING = r'"(?:[^"\\]|\\.)*"'
 
@@ -151,21 +153,3 @@ def _frame(rows: list[dict[str, Any]], roles: Mapping[str, Role]) -> pl.DataFram
 def _token(name: str) -> pl.Expr:
     pattern = rf"[{{,]\s*{pl.escape_regex(_json(name))}:\s*({STRING}|[^,}}\s]+)"
     return pl.col("text").str.extract(pattern).replace("null", None).cast(pl.Binary).alias(name)
-
-
-def to_verbatim(text: pl.Series) -> pl.Series:
-    """Text as JSON strings."""
-    wrapped = text.to_frame("v").to_struct().struct.json_encode()
-    tokens = wrapped.str.strip_prefix('{"v":').str.strip_suffix("}")
-    return tokens.replace("null", None).cast(pl.Binary).alias(text.name)
-
-
-def from_verbatim(tokens: pl.Series) -> pl.Series:
-    """JSON values as text: a string loses its quotes, and the rest stay as typed."""
-    token = pl.col("v").cast(pl.String)
-    strings = pl.when(token.str.starts_with('"')).then(token).str.json_decode(pl.String)
-    return tokens.to_frame("v").select(strings.fill_null(token).alias(tokens.name)).to_series()
-
-
-def as_text(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.with_columns(from_verbatim(cells) for cells in frame if cells.dtype == pl.Binary)
