@@ -103,15 +103,6 @@ def _columns(pairs: list[str]) -> dict[str, str]:
     return columns
 
 
-def _check_zone(zone: str) -> None:
-    import polars as pl
-
-    try:
-        pl.Series([dt.datetime(2000, 1, 1, 12)]).dt.replace_time_zone(zone or "?")
-    except pl.exceptions.PolarsError as error:
-        raise UsageError(f"--tz: {zone!r} is not a zone such as Europe/Paris or UTC") from error
-
-
 def _check_encoding(encoding: str) -> None:
     try:
         b"abcd".decode(codecs.lookup(encoding).name, errors="ignore")
@@ -155,11 +146,24 @@ def _input(
     ] = False,
 ) -> Input:
     if tz is not None:
-        _check_zone(tz)
+        from cowtools import clock
+
+        clock.zone(tz)
     if encoding is not None:
         _check_encoding(encoding)
-    settings = (tz, date_order, first_hour, decimal, encoding, sheet, strict, skip_bad, metres)
-    return Input(files or [], Reading(_columns(col or []), *settings))
+    reading = Reading(
+        columns=_columns(col or []),
+        tz=tz,
+        date_order=date_order,
+        first_hour=first_hour,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        strict=strict,
+        skip_bad=skip_bad,
+        metres=metres,
+    )
+    return Input(files or [], reading)
 
 
 OutputFile = Annotated[

@@ -3,7 +3,7 @@
 import polars as pl
 
 from cowtools import clock
-from cowtools.reading.cells import LINE
+from cowtools.tables.columns import LINE
 
 
 def second_pass(column: str) -> str:
@@ -21,17 +21,30 @@ def localise(times: pl.DataFrame, column: str, zone: str | None) -> pl.DataFrame
             written.cast(clock.INSTANT).alias(column), minutes.alias(clock.offset(column))
         )
 
-    def instant(which: str) -> pl.Expr:
-        local = wall.cast(clock.INSTANT).dt.replace_time_zone(
-            zone, ambiguous=pl.lit(which), non_existent="null"
+    placed = times.select(written.alias(column), later=written).cast(clock.INSTANT)
+    naive = times["offset"].is_null()
+    if naive.any():
+        earliest, latest = _instants(times["wall"], zone)
+        placed = placed.select(
+            earliest.zip_with(naive, placed[column]).alias(column),
+            later=latest.zip_with(naive, placed[column]),
         )
-        chosen = pl.when(minutes.is_null()).then(local.cast(pl.Int64)).otherwise(written)
-        return chosen.cast(clock.INSTANT)
-
-    placed = times.select(instant("earliest").alias(column), later=instant("latest"))
     twice = placed["later"].set((placed["later"] == placed[column]).fill_null(True), None)
     placed = placed.select(column, clock.in_zone(column, zone))
     return placed.with_columns(twice.alias(second_pass(column))) if twice.count() else placed
+
+
+def _instants(wall: pl.Series, zone: str) -> tuple[pl.Series, pl.Series]:
+    """The first and the last instant at which a zone's clock shows each time."""
+
+    def with_offset_of(nearby: pl.Series) -> pl.Series:
+        minutes = clock.offsets_at(nearby, zone)
+        instant = wall - minutes.cast(pl.Int64) * clock.MINUTE
+        holds = (clock.offsets_at(instant, zone) == minutes).fill_null(False)
+        return (instant if holds.all() else instant.set(~holds, None)).cast(clock.INSTANT)
+
+    before, after = with_offset_of(wall - clock.DAY), with_offset_of(wall + clock.DAY)
+    return before.fill_null(after), after.fill_null(before)
 
 
 def settle_repeated_hour(rows: pl.DataFrame, column: str, zone: str) -> pl.DataFrame:
