@@ -15,6 +15,7 @@ import polars as pl
 import pytest
 
 from cowtools import clock
+from tests import warm
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("COWTOOLS_DATA", ROOT.parent / "shared" / "data"))
@@ -70,6 +71,14 @@ def sh(script, stdin=b"", cwd=None, **env):
         env=ENVIRONMENT | env,
     )
     return Done(done.returncode, done.stdout, done.stderr.decode())
+
+
+def run(script, stdin=b"", cwd=None, **env):
+    """As `sh`, but our commands start warm, at a fraction of the cost.
+
+    Use `sh` where the process is the point: signals, limits, closed streams and start-up.
+    """
+    return sh(script, stdin, cwd, PATH=f"{warm.folder()}{os.pathsep}{ENVIRONMENT['PATH']}", **env)
 
 
 def timed(seconds, cow="a", **columns):
