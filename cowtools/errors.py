@@ -1,4 +1,4 @@
-"""The two ways in which a run fails."""
+"""The ways in which a run fails."""
 
 
 class CowtoolsError(Exception):
@@ -15,6 +15,10 @@ class UsageError(CowtoolsError):
     """The request makes no sense, whatever the input."""
 
     exit_status = 2
+
+
+class PartialFailure(CowtoolsError):
+    """Raised once the whole output is written. That stands, with its notes, but the run fails."""
 
 
 def require(condition: object, message: str) -> None:

@@ -17,8 +17,8 @@ from typing import Annotated, Any, NoReturn, get_args
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from cowtools import __version__, extras
-from cowtools.errors import CowtoolsError, UsageError
+from cowtools import __version__, extras, notes
+from cowtools.errors import CowtoolsError, PartialFailure, UsageError
 from cowtools.shell import manual, stderr
 
 OLD_PROCESSOR = "Missing required CPU features"  # polars warns so, just before it crashes
@@ -39,6 +39,13 @@ def refuse_beside(reason: str, *parameters: str) -> None:
     for name in parameters:
         if name in _typed:
             raise UsageError(f"{_typed[name]} has no effect {reason}; leave it out")
+
+
+def ignored_beside(reason: str, *parameters: str) -> None:
+    """Note an option that is ignored, where scripts that give it must keep working."""
+    for name in parameters:
+        if name in _typed:
+            notes.say(f"{_typed[name]} has no effect {reason}")
 
 
 def refuse_changes(typed: Any, saved: Any) -> None:
@@ -86,6 +93,8 @@ class App:
             except BaseException as error:  # a panic in polars is not an Exception
                 if debugging:
                     raise
+                if isinstance(error, PartialFailure):
+                    report.finish()
                 message, status = self._explain(error)
                 report.fail(message)
             if not status:
