@@ -37,6 +37,10 @@ Differences from the paper:
   masked, and a day's error is its mean absolute error over the windows that hold it. The paper
   gives no widths for its three layers each way: ours are 32, 16 and 4.
 
+  Their text has moving flag a day that deviates "at all the three time points", while their
+  Equation 2 compares one value with one mean. We follow the equation, with the day itself as the
+  value: its neighbours need not deviate, nor need it deviate from their means.
+
 Examples:
   cow-intake-vote intake.csv
   cow-intake-vote --causal --voters tukey,sd,seasonal --votes 3 intake.csv

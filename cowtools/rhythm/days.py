@@ -1,10 +1,10 @@
-"""From flagged windows to flagged days (Guien et al., section 2.4)."""
+"""From flagged windows to flagged hours and days (Guien et al., section 2.4)."""
 
 import numpy as np
 import polars as pl
 
 from cowtools import arrays, clock
-from cowtools.arrays import Floats
+from cowtools.arrays import Floats, Ints
 from cowtools.rhythm.settings import DayRule
 
 
@@ -14,14 +14,28 @@ def flag_days(windows: pl.DataFrame, rule: DayRule) -> pl.DataFrame:
     `hours` counts the day's hours that some window holds. `score` is the mean, over those hours, of
     the mean score of their windows.
     """
+    hours = flag_hours(windows, rule)
+    days = hours.group_by("cow", clock.date("time"), maintain_order=True).agg(
+        hours=pl.len(), abnormal_hours=(pl.col("flag") == 1).sum(), score=pl.col("score").mean()
+    )
+    return days.with_columns(flag=(pl.col("abnormal_hours") >= rule.hours).cast(pl.Int8))
+
+
+def flag_hours(windows: pl.DataFrame, rule: DayRule) -> pl.DataFrame:
+    """`cow,time,windows,predicted_state,score,flag` for each hour that some window holds.
+
+    The state runs from -1, where all those windows are flagged, to 1, where none is.
+    """
     start = clock.micros(windows, "start")
     lengths = np.maximum(-((start - clock.micros(windows, "end")) // clock.HOUR), 0)
     longest = int(lengths.max(initial=0))
+    # All the cows' hours lie end to end on one axis, on which each window has a begin and an end.
     begin = arrays.timeline(start // clock.HOUR, arrays.changes(windows["cow"]), longest)
+    end = begin + lengths
     size = int(begin.max(initial=0)) + longest + 1
 
     def over_hours(values: Floats) -> Floats:
-        edges = np.bincount(begin, values, size) - np.bincount(begin + lengths, values, size)
+        edges = np.bincount(begin, values, size) - np.bincount(end, values, size)
         return np.cumsum(edges, dtype=np.float64)
 
     holding = over_hours(np.ones(len(begin)))
@@ -33,24 +47,24 @@ def flag_days(windows: pl.DataFrame, rule: DayRule) -> pl.DataFrame:
             over_hours(np.nan_to_num(scores))[hour] / over_hours(np.isfinite(scores) * 1.0)[hour]
         )
 
-    # An hour is told on the clock of whatever lies closest before it: a window's start, or its end.
     latest = np.searchsorted(begin, hour, "right") - 1
-    ended = np.maximum(np.searchsorted(np.sort(begin + lengths), hour, "right") - 1, 0)
-    by_end = (begin + lengths)[ended] > begin[latest]
-    by_end &= (begin + lengths)[ended] <= hour
-    shifts = windows.select(clock.shift("start"), clock.shift("end")).to_numpy()
-    wall = start[latest] + (hour - begin[latest]) * clock.HOUR
-    wall += np.where(by_end, shifts[ended, 1], shifts[latest, 0])
-
-    hours = pl.DataFrame(
+    return pl.DataFrame(
         [
             windows["cow"].gather(latest),
-            clock.instants("date", wall).dt.date(),
-            pl.Series("abnormal", state < rule.theta - 1e-12),
+            clock.instants("time", start[latest] + (hour - begin[latest]) * clock.HOUR),
+            pl.Series("windows", holding[hour]).cast(pl.Int64),
+            pl.Series("predicted_state", state),
             arrays.nullable("score", np.where(np.isfinite(score), score.round(7), np.nan)),
+            pl.Series("flag", state < rule.theta - 1e-12).cast(pl.Int8),
+            _offsets(windows, begin, end, hour, latest),
         ]
     )
-    days = hours.group_by("cow", "date", maintain_order=True).agg(
-        hours=pl.len(), abnormal_hours=pl.col("abnormal").sum(), score=pl.col("score").mean()
-    )
-    return days.with_columns(flag=(pl.col("abnormal_hours") >= rule.hours).cast(pl.Int8))
+
+
+def _offsets(windows: pl.DataFrame, begin: Ints, end: Ints, hour: Ints, latest: Ints) -> pl.Series:
+    """An hour is told on the clock of what lies closest before it: a window's start, or its end."""
+    ended = np.maximum(np.searchsorted(np.sort(end), hour, "right") - 1, 0)
+    by_end = pl.Series((begin[latest] < end[ended]) & (end[ended] <= hour))
+    of_start = windows[clock.offset("start")].gather(latest)
+    of_end = windows[clock.offset("end")].gather(ended)
+    return of_end.zip_with(by_end, of_start).alias(clock.offset("time"))

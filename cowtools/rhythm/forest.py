@@ -9,7 +9,7 @@ import polars as pl
 import polars.selectors as cs
 
 from cowtools import notes
-from cowtools.arrays import Floats, Ints
+from cowtools.arrays import Bools, Floats, Ints
 from cowtools.errors import DataError
 from cowtools.rhythm.features import Matrix
 from cowtools.rhythm.settings import ForestSettings
@@ -116,15 +116,18 @@ class ForestModel:
         usual = expected_depth(np.array(self.trees[0].rows[:1]))[0]
         return np.asarray(2 ** (-total / (len(self.trees) * usual)))
 
+    def flags(self, scores: Floats) -> Bools:
+        # A forest that can tell nothing apart gives 0.5, give or take rounding.
+        return scores > self.threshold + 1e-12
+
     def flagging_above(self, threshold: float | None) -> "ForestModel":
         return self if threshold is None else replace(self, threshold=threshold)
 
     def flag(self, windows: pl.DataFrame) -> pl.DataFrame:
         """Windows with `score` and `flag` in place of their features."""
         scores = self.scores(matrix_of(windows, self.features)) if windows.height else np.zeros(0)
-        # A forest that can tell nothing apart gives 0.5, give or take rounding.
-        flags = scores > self.threshold + 1e-12
-        return with_results(windows, pl.Series("score", scores), pl.Series("flag", flags, pl.Int8))
+        flags = pl.Series("flag", self.flags(scores), pl.Int8)
+        return with_results(windows, pl.Series("score", scores), flags)
 
 
 # Stands in for a forest where there are no windows to learn from, or to score.
@@ -188,9 +191,12 @@ def grow(matrix: Matrix, features: tuple[str, ...], settings: ForestSettings) ->
     ).fit(matrix)
     trees = []
     for nodes in (estimator.tree_ for estimator in forest.estimators_):
-        lists = (
-            *(np.maximum(nodes.feature, LEAF), nodes.threshold * (nodes.feature >= 0) + 0.0),
-            *(nodes.children_left, nodes.children_right, nodes.n_node_samples),
+        tree = Tree(
+            feature=tuple(np.maximum(nodes.feature, LEAF).tolist()),
+            split=tuple(np.where(nodes.feature >= 0, nodes.threshold, 0.0).tolist()),
+            left=tuple(nodes.children_left.tolist()),
+            right=tuple(nodes.children_right.tolist()),
+            rows=tuple(nodes.n_node_samples.tolist()),
         )
-        trees.append(Tree(*(tuple(values.tolist()) for values in lists)))
+        trees.append(tree)
     return ForestModel(settings, features, PAPER_THRESHOLD, tuple(trees))

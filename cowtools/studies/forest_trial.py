@@ -38,14 +38,15 @@ class Trial:
     def forests(
         self, names: tuple[str, ...]
     ) -> Iterator[tuple[forest.ForestModel, features.Matrix]]:
-        """One new forest after another, each with the test windows' features."""
+        """One new forest after another, each with every window's values of its features."""
         matrix = features.compute(self.found, names, self.reference()).T
         kept = forest.prune(matrix[self.train], self.settings.prune)
-        train, test = matrix[self.train][:, kept], matrix[self.test][:, kept]
+        matrix = matrix[:, kept]
+        train = matrix[self.train]
         rng = np.random.default_rng([self.settings.seed, self.number, 1])
         while True:
             seeded = replace(self.settings, seed=int(rng.integers(2**31)))
-            yield forest.grow(train, tuple(names[at] for at in kept), seeded), test
+            yield forest.grow(train, tuple(names[at] for at in kept), seeded), matrix
 
 
 def draw_trials(
@@ -78,8 +79,9 @@ def _evaluate(most_forests: int, trial: Trial) -> list[dict[str, object]]:
     for variant, feature_set in VARIANTS.items():
         runs: list[scores.Row] = []
         means = []
-        for model, test in trial.forests(FEATURE_SETS[feature_set]):
-            runs.append(scores.confusion(model.scores(test) > model.threshold, abnormal))
+        for model, matrix in trial.forests(FEATURE_SETS[feature_set]):
+            flagged = model.flags(model.scores(matrix[trial.test]))
+            runs.append(scores.confusion(flagged, abnormal))
             means.append(np.mean([run["accuracy"] or 0 for run in runs]))
             steady = len(runs) >= STEADY_OVER and np.ptp(means[-STEADY_OVER:]) < STEADY
             if steady or len(runs) == most_forests:

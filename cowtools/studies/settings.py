@@ -8,6 +8,7 @@ from cowtools.rhythm.settings import FourierSettings
 from cowtools.units import Duration
 
 Split = Literal["runs", "cow", "paper"]
+PairTest = Literal["wilcoxon-holm", "nemenyi"]
 
 # Each method, and the package that it needs.
 CLASSIFIERS = {

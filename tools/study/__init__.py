@@ -12,6 +12,8 @@ Examples:
 
 from cowtools.shell.app import App
 
-from . import classifiers, fbat, forest, importance, sweep, vote
+from . import classifiers, fbat, forest, importance, lead, sweep, vote
 
-app = App("cow-study", __doc__, subcommands=(sweep, fbat, forest, vote, classifiers, importance))
+app = App(
+    "cow-study", __doc__, subcommands=(sweep, fbat, forest, lead, vote, classifiers, importance)
+)

@@ -17,7 +17,8 @@ Output:
 Differences from the paper:
   No hour is ever on both sides of the split; the paper's overlapping windows favour methods that
   can remember. HIVE-COTE is aeon's version 1.0, which dropped the elastic ensemble of the
-  original. The networks see windows standardised by the training set's mean and SD.
+  original. The networks see windows standardised by the training set's mean and SD. The paper's
+  figures for them are means of 10 runs; ours are of one, unless --repeats 10 is given.
 
 Examples:
   cow-label --scheme fbat --events events.csv hours.csv | cow-study classifiers --methods fbat
