@@ -16,6 +16,7 @@ from cowtools.reading.formats.csv_cells import CsvCells
 from cowtools.reading.names import Header, Match
 from cowtools.reading.sources import Source, open_source
 from cowtools.reading.table import FILE_SHIFT, Table
+from cowtools.reading.table import Step as Step
 from cowtools.reading.values.times import TimeReader
 from cowtools.tables import verbatim
 from cowtools.tables.ahead import ahead
@@ -28,7 +29,6 @@ BLOCKS_AHEAD = 4  # the sorter works in bursts, and reading should go on meanwhi
 
 Shapes = Shape | Sequence[Shape]
 Opener = Callable[[Source, Faults, Callable[[str], bool]], Cells]
-Step = Callable[[pl.DataFrame], pl.DataFrame]
 
 
 def read(files: Sequence[str], shapes: Shapes, reading: Reading, each: Step | None = None) -> Table:
@@ -86,10 +86,16 @@ def peek(source: Source, shapes: Sequence[Shape], reading: Reading) -> Header:
     return Header(source.name, cells.sample.columns, cells.sample, reading)
 
 
-def open_cells(source: Source, faults: Faults, is_known: Callable[[str], bool]) -> Cells:
-    if source.is_json:
+def open_cells(
+    source: Source,
+    faults: Faults,
+    is_known: Callable[[str], bool],
+    header: Sequence[str] | None = None,
+) -> Cells:
+    """Open a source of any format. `header` names the columns of one that has no header."""
+    if source.is_json and not header:
         return json_cells.JsonCells(source, faults)
-    return CsvCells(source, faults, is_known)
+    return CsvCells(source, faults, is_known, header)
 
 
 def read_sources(

@@ -85,6 +85,8 @@ def whole(name: str, blocks: Iterable[bytes]) -> bytes:
 
 
 def _read(path: str, name: str) -> Blocks:
+    if path == "-" and sys.stdin is None:
+        raise DataError("cannot read stdin: it is closed")
     try:
         with open(os.dup(sys.stdin.fileno()) if path == "-" else path, "rb") as stream:
             widen_pipe(stream)

@@ -8,7 +8,7 @@ from cowtools import clock, notes
 from cowtools.reading.cells import Faults
 from cowtools.reading.names import Match
 from cowtools.reading.values import timezones
-from cowtools.tables import plausibility, repeats
+from cowtools.tables import period, plausibility, repeats
 from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Reading
 from cowtools.tables.spool import Sorter, Spool
@@ -16,6 +16,8 @@ from cowtools.tables.spool import Sorter, Spool
 BATCH_ROWS = 1_000_000
 BATCH_CELLS = 8_000_000
 FILE_SHIFT = 40  # in a table, LINE also holds the file's number, above this bit
+
+Step = Callable[[pl.DataFrame], pl.DataFrame]
 
 
 class Table:
@@ -25,8 +27,13 @@ class Table:
         self._sorter = Sorter("cow", self.shape.order or LINE, Spool())
         self._unsorted: list[pl.DataFrame] = []
         self._walked = False
+        self.gives_cows_in_order = True
 
     def add(self, rows: pl.DataFrame) -> None:
+        if self.reading.days.are_chosen and not period.is_timed(rows):
+            notes.say("--from and --until have no effect: the table has no times or dates")
+        if not self._has_spans:  # those are cut on the way out, since `by_day` needs them whole
+            rows = period.keep(rows, self.reading.days)
         if self.shape.name == "hours":
             plausibility.check_hours(rows, self.place)
         if self.shape.order:
@@ -53,6 +60,18 @@ class Table:
 
     def by_cow(self, most_rows: int = BATCH_ROWS) -> Iterator[pl.DataFrame]:
         """Batches of whole cows, by cow and time, without duplicates. There is at least one."""
+        for rows in self._walk(most_rows):
+            yield period.keep(rows, self.reading.days) if self._has_spans else rows
+
+    def by_day(self, step: Step) -> Iterator[pl.DataFrame]:
+        """Apply a step that sums bouts or windows into days or hours, and give the chosen days.
+
+        The step sees the rows beyond them too, so that a day's result is that of a full run.
+        """
+        for rows in self._walk(BATCH_ROWS):
+            yield period.on_days(step(rows), self.reading.days)
+
+    def _walk(self, most_rows: int) -> Iterator[pl.DataFrame]:
         most_rows = min(most_rows, BATCH_CELLS // self._sorter.template.width)
         first_walk, self._walked = not self._walked, True
         done = 0
@@ -66,14 +85,14 @@ class Table:
             done += rows.height + merged
             notes.progress("working", done, self._sorter.sizes.total())
 
-    def in_order(
-        self, step: Callable[[pl.DataFrame], pl.DataFrame], whole_cows: bool = False
-    ) -> Iterator[pl.DataFrame]:
+    def in_order(self, step: Step, whole_cows: bool = False) -> Iterator[pl.DataFrame]:
         """Apply a step, to whole cows if it needs them, and give its rows in the input's order."""
+        self.gives_cows_in_order = False
         if not self.shape.order:
             yield step(self.whole())
             return
-        if self.cows and self._sorter.is_tidy and not whole_cows and not self._has_repeated_hour:
+        whole_cows = whole_cows or self._has_spans or self._has_repeated_hour
+        if self.cows and self._sorter.is_tidy and not whole_cows:
             next(self.by_cow(1))  # nothing is left to merge, but the first cow is still checked
             yield from map(step, self._sorter.runs_by(LINE))
             return
@@ -92,9 +111,13 @@ class Table:
 
     def check_before_output(self) -> None:
         """Walk the table once if a late cow could be refused, so that no half result gets out."""
-        if self._has_repeated_hour or self.shape.repeats == "same":
-            for _ in self if self.shape.order else ():
+        if self._has_repeated_hour or self._has_spans:
+            for _ in self._walk(BATCH_ROWS) if self.shape.order else ():
                 pass
+
+    @property
+    def _has_spans(self) -> bool:
+        return self.shape.repeats == "same"
 
     @property
     def _has_repeated_hour(self) -> bool:
@@ -122,7 +145,7 @@ class Table:
         return rows
 
     def _check(self, rows: pl.DataFrame, first_batch: bool) -> None:
-        if self.shape.repeats == "same":
+        if self._has_spans:
             plausibility.check_spans(rows, "state" not in rows, self.place)
         placed = {"time", "x", "y"} <= {c.name for c in self.shape.columns if c.needs == "value"}
         if placed and first_batch and self.shape.repeats == "mean" and not self.reading.metres:

@@ -12,7 +12,7 @@ from cowtools.shell.app import Options
 from cowtools.shell.manual import SHARED
 from cowtools.shell.pipe import Input, Output, Pipe
 from cowtools.studies.settings import Split
-from cowtools.tables.settings import DateOrder, DecimalMark, Format, Reading
+from cowtools.tables.settings import DateOrder, Days, DecimalMark, Format, Reading
 from cowtools.tracks.settings import GapRule
 from cowtools.units import Duration, Window
 
@@ -44,8 +44,11 @@ def stretch(text: str, *flags: str) -> Any:
     return parsed(Window.parse, text, *flags, value="DURATION|N")
 
 
-def day(text: str, *flags: str) -> Any:
-    return parsed(lambda typed: dt.date.fromisoformat(str(typed)), text, *flags, value="YYYY-MM-DD")
+def day(text: str, *flags: str, **more: Any) -> Any:
+    def date(typed: str) -> dt.date:
+        return dt.date.fromisoformat(str(typed))
+
+    return parsed(date, text, *flags, value="YYYY-MM-DD", **more)
 
 
 def file(text: str, *flags: str) -> Any:
@@ -122,6 +125,12 @@ def _input(
     tz: Annotated[
         str | None, shared("The zone of times that lack one; the rest are converted.", value="ZONE")
     ] = None,
+    from_day: Annotated[
+        dt.date | None, day("Read from this day on.", "--from", rich_help_panel=SHARED)
+    ] = None,
+    until_day: Annotated[
+        dt.date | None, day("Read up to the end of this day.", "--until", rich_help_panel=SHARED)
+    ] = None,
     date_order: Annotated[
         DateOrder | None, shared("The order of day, month and year, where dates leave it open.")
     ] = None,
@@ -151,6 +160,8 @@ def _input(
         clock.zone(tz)
     if encoding is not None:
         _check_encoding(encoding)
+    if from_day and until_day:
+        require(from_day <= until_day, f"--from {from_day} is after --until {until_day}")
     reading = Reading(
         columns=_columns(col or []),
         tz=tz,
@@ -162,6 +173,7 @@ def _input(
         strict=strict,
         skip_bad=skip_bad,
         metres=metres,
+        days=Days(first=from_day, last=until_day),
     )
     return Input(files or [], reading)
 
@@ -173,7 +185,9 @@ OutputFile = Annotated[
 
 
 def _output(
-    to: Annotated[Format | None, shared("The output's format, if not the input's.")] = None,
+    to: Annotated[
+        Format | None, shared("The output's format, if not the input's or that of -o's ending.")
+    ] = None,
     output: OutputFile = None,
 ) -> Output:
     return Output(to, output)

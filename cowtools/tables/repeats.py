@@ -8,7 +8,7 @@ import polars as pl
 from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
 from cowtools.tables.columns import LINE
-from cowtools.tables.shapes import LABELS, Shape
+from cowtools.tables.shapes import BRIDGED, LABELS, Shape
 
 
 def merge(
@@ -43,6 +43,8 @@ def note(merged: int) -> None:
 
 def _combine(name: str, dtype: pl.DataType, shape: Shape) -> pl.Expr:
     column = pl.col(name)
+    if name == BRIDGED.name and dtype == pl.Float64:
+        return column.min()  # a gap wins
     if dtype == pl.Float64:
         return column.mean()
     if name == "label" and any(known.name == name for known in shape.columns):

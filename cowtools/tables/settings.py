@@ -1,12 +1,25 @@
 """How to read and how to write. Nothing heavy is imported here, so that --help stays quick."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
-Format = Literal["csv", "ndjson", "table", "xlsx"]
+Format = Literal["csv", "ndjson", "arrow", "parquet", "table", "xlsx"]
+
+
+@dataclass(frozen=True)
+class Days:
+    """The days to read, both ends included. None is open."""
+
+    first: dt.date | None = None
+    last: dt.date | None = None
+
+    @property
+    def are_chosen(self) -> bool:
+        return bool(self.first or self.last)
 
 
 @dataclass(frozen=True)
@@ -21,11 +34,14 @@ class Reading:
     strict: bool = False
     skip_bad: bool = False
     metres: bool = False
+    days: Days = Days()
     role: str = ""  # empty for the main input; else the side file's option, such as "barn"
 
     def side(self, role: str) -> "Reading":
         """Settings for a side file. A row lost from one would change every result, so none is."""
-        return replace(self, role=role, strict=True, skip_bad=False, sheet=None, first_hour=None)
+        return replace(
+            self, role=role, strict=True, skip_bad=False, sheet=None, first_hour=None, days=Days()
+        )
 
     @property
     def named_columns(self) -> dict[str, str]:

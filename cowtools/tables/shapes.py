@@ -68,6 +68,9 @@ END = Column("end", "time")
 DATE = Column("date", "date")
 X = Column("x", "position")
 Y = Column("y", "position")
+# Of the step that ends at this fix: its seconds if it was found to be no gap, or 0 if it is one.
+BRIDGED = Column("bridged_seconds", "amount", "nothing")
+CRS = Column("crs", "text", "nothing")  # the projection of x and y
 STATE = Column("state", "choice", choices=("residency", "transition"))
 ZONE = Column("zone", "text")
 USE = Column("use", "choice", choices=USES)
@@ -84,15 +87,22 @@ SECONDS_BY_USE = tuple(
 )
 
 TIMED = Shape("fixes or hours", (COW, TIME), "time")
-FIXES = Shape("fixes", (COW, TIME, X, Y), "time")
+FIXES = Shape("fixes", (COW, TIME, X, Y, BRIDGED, CRS), "time")
 HOURS = Shape("hours", (COW, TIME), "time")
 DAYS = Shape("days", (COW, DATE), "date")
 WINDOWS = Shape("windows", (COW, START, END), "start", "same")
 BOUTS = Shape(
     "bouts",
     (
-        *(COW, START, END, Column("seconds", "amount", "nothing"), STATE),
-        *(X.optional, Y.optional, Column("fixes", "count", "nothing")),
+        COW,
+        START,
+        END,
+        Column("seconds", "amount", "nothing"),
+        STATE,
+        X.optional,
+        Y.optional,
+        Column("fixes", "count", "nothing"),
+        CRS,
     ),
     "start",
     "same",
