@@ -13,15 +13,17 @@ from cowtools.simulation.settings import HerdSettings
 BARN = pl.DataFrame(
     [
         ("cubicles", "rest", 0.0, 20.0, 60.0, 32.0),
-        ("passage", "alley", 0.0, 8.0, 60.0, 20.0),
-        ("feed", "eat", 0.0, 0.0, 60.0, 8.0),
+        ("passage", "alley", 0.0, 2.0, 60.0, 20.0),
+        ("feed", "eat", 0.0, 0.0, 60.0, 2.0),
         ("milking", "alley", 60.0, 0.0, 75.0, 32.0),
     ],
     schema=["zone", "use", "x_min", "y_min", "x_max", "y_max"],
     orient="row",
 )
 CUBICLES, PASSAGE, FEED, MILKING = range(4)
-WALL_M = 2.0  # how far a cow keeps from a zone's edge
+# Where in each zone a cow may head for: the least x and y, and the most.
+PLACES = np.array([(2, 22, 58, 30), (2, 10, 58, 18), (2, 2, 58, 6), (62, 2, 73, 30)], dtype=float)
+FEEDING_AT_Y = (0.5, 1.5)  # from there she goes on into the strip
 
 SLOT_SECONDS = 600  # a cow decides what to do about this often
 SLOTS = 86400 // SLOT_SECONDS
@@ -101,8 +103,8 @@ def live(number: int, events: pl.DataFrame, settings: HerdSettings) -> Cow:
     wanders = (plan == PASSAGE) & (rng.random(len(plan)) < 0.5)
     slots = np.flatnonzero(arrays.changes(pl.Series(plan)) | wanders)
     zone = plan[slots]
-    left, bottom, right, top = BARN.drop("zone", "use").to_numpy()[zone].T
-    x, y = rng.uniform(left + WALL_M, right - WALL_M), rng.uniform(bottom + WALL_M, top - WALL_M)
+    left, bottom, right, top = PLACES[zone].T
+    x, y = rng.uniform(left, right), rng.uniform(bottom, top)
 
     sets_off = (slots + rng.uniform(-0.25, 0.25, len(slots))) * SLOT_SECONDS
     sets_off[0] = 0
@@ -110,6 +112,7 @@ def live(number: int, events: pl.DataFrame, settings: HerdSettings) -> Cow:
     walk = np.hypot(np.diff(x, prepend=x[0]), np.diff(y, prepend=y[0])) / speed
     arrive = sets_off + np.minimum(walk, 0.4 * SLOT_SECONDS)
     leave = np.append(sets_off[1:], settings.days * 86400)
+    y = np.where(zone == FEED, np.interp(y, PLACES[FEED, 1::2], FEEDING_AT_Y), y)
     return Cow(number, name_of(number), zone, x, y, arrive.round(), leave.round())
 
 

@@ -10,23 +10,32 @@ from cowtools.arrays import Floats
 from cowtools.rhythm.activity import add_activity
 from cowtools.rhythm.settings import ActivitySettings
 from cowtools.simulation.herd import BARN, CUBICLES, FEED, Cow, random
+from cowtools.simulation.meals import with_step_backs
 from cowtools.simulation.settings import HerdSettings
 
 REFLECTION_M = 5.0
 DROPOUT_SECONDS = 1200
+AWAKE_SECONDS = (60, 180)  # before a still tag falls asleep
+NAP_SECONDS, LONGEST_NAP_SECONDS = 1200, 5400
+BURST_SECONDS = 30
 FIXES_AT_ONCE = 1_000_000
 
 
 def fixes(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
+    cow = with_step_backs(cow, settings)
     rng = random(settings, 2, cow.number)
     step = settings.every.micros
     phase = int(rng.integers(max(1, int(settings.every)))) * clock.SECOND
     knots = np.column_stack([cow.arrive, cow.leave]).ravel()
-    silences = _silences(cow, settings)
+    silences, naps = _silences(cow, settings), _naps(cow, settings)
     end = settings.days * clock.DAY
+    unplanned = np.append(naps[1::2], _bursts(cow, settings))  # a tag reports as it wakes
     for begin in range(min(phase, end - 1), end, step * FIXES_AT_ONCE):
-        seconds = np.arange(begin, min(end, begin + step * FIXES_AT_ONCE), step) / clock.SECOND
-        seconds = seconds[np.searchsorted(silences, seconds, "right") % 2 == 0]
+        until = min(end, begin + step * FIXES_AT_ONCE)
+        extra = unplanned[(unplanned >= begin / clock.SECOND) & (unplanned < until / clock.SECOND)]
+        seconds = np.union1d(np.arange(begin, until, step) / clock.SECOND, extra)
+        for quiet in (silences, naps):
+            seconds = seconds[np.searchsorted(quiet, seconds, "right") % 2 == 0]
         error = np.where(
             rng.random(len(seconds)) < settings.reflections, REFLECTION_M, settings.noise_m
         )
@@ -59,6 +68,7 @@ def intake(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
 
 def stays(cow: Cow, settings: HerdSettings) -> Iterator[pl.DataFrame]:
     """The truth, in the form of zoned residencies."""
+    cow = with_step_backs(cow, settings)
     yield _timed(cow, settings, start=cow.arrive, end=cow.leave).with_columns(
         seconds=cow.leave - cow.arrive,
         state=pl.lit("residency"),
@@ -79,6 +89,25 @@ def _silences(cow: Cow, settings: HerdSettings) -> Floats:
         starts + rng.exponential(DROPOUT_SECONDS, len(starts)), np.append(starts[1:], np.inf)
     )
     return np.column_stack([starts, ends]).ravel().round()
+
+
+def _naps(cow: Cow, settings: HerdSettings) -> Floats:
+    """When the tag falls asleep and when it wakes, in turn. It wakes when she stirs or gets up."""
+    rng = random(settings, 6, cow.number)
+    sleepy = (cow.zone == CUBICLES) & (rng.random(len(cow.zone)) < settings.sleep)
+    naps = []
+    for woke, gets_up in zip(cow.arrive[sleepy], cow.leave[sleepy], strict=True):
+        while (asleep := woke + settings.every + rng.uniform(*AWAKE_SECONDS)) < gets_up:
+            woke = min(asleep + min(rng.exponential(NAP_SECONDS), LONGEST_NAP_SECONDS), gets_up)
+            naps += [asleep, woke]
+    return np.round(naps)
+
+
+def _bursts(cow: Cow, settings: HerdSettings) -> Floats:
+    """The times of the fixes that come a second apart."""
+    rng = random(settings, 7, cow.number)
+    starts = rng.integers(settings.days * 86400, size=rng.poisson(settings.bursts * settings.days))
+    return (starts[:, None] + np.arange(BURST_SECONDS, dtype=np.float64)).ravel()
 
 
 def _seconds_in(cow: Cow, zone: int, edges: Floats) -> Floats:

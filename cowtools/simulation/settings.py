@@ -21,6 +21,9 @@ class HerdSettings:
     reflections: float = 0.002  # the share of fixes
     dropouts: float = 0.3  # a cow-day
     event_rate: float = 1.0  # of each kind, in 100 cow-days
+    step_backs: float = 10.0  # urges in an hour of eating
+    sleep: float = 0.8  # the share of lying bouts
+    bursts: float = 20.0  # a cow-day
 
     def __post_init__(self) -> None:
         require(self.every >= 0.001, "the sampling interval must be at least 0.001s")
