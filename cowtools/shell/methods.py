@@ -6,7 +6,7 @@ from typing import Annotated
 from cowtools.errors import require
 from cowtools.intake.settings import VOTERS, AutoencoderSettings, VoteSettings
 from cowtools.rhythm.settings import ForestSettings, FourierSettings, Norm, Sync
-from cowtools.shell.app import Options, refuse_beside
+from cowtools.shell.app import Options, ignored_beside, refuse_beside
 from cowtools.shell.options import DailyMeasure, Fill, HourlyMeasure, Seed, chosen, option, stretch
 from cowtools.tracks.settings import CusumSettings
 from cowtools.units import Window
@@ -90,8 +90,17 @@ def _voting(
         float, option("seasonal: SDs of the residual.", min=0)
     ] = VoteSettings.seasonal_limit,
 ) -> VoteSettings:
+    voting = chosen("--voters", voters, VOTERS)
+    for voter, own in {
+        "tukey": ["tukey_iqr"],
+        "sd": ["sd_limit"],
+        "moving": ["moving_days", "moving_limit"],
+        "seasonal": ["seasonal_days", "seasonal_limit"],
+    }.items():
+        if voter not in voting:
+            ignored_beside(f"unless {voter} is among --voters", *own)
     limits = (tukey_iqr, sd_limit, moving_days, moving_limit, seasonal_days, seasonal_limit)
-    return VoteSettings(column, chosen("--voters", voters, VOTERS), 1, causal, *limits)
+    return VoteSettings(column, voting, 1, causal, *limits)
 
 
 def _autoencoder(
