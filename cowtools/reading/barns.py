@@ -9,6 +9,7 @@ import polars as pl
 import shapely
 
 from cowtools import arrays, notes
+from cowtools.barn import Barn, Zone
 from cowtools.errors import DataError, UsageError
 from cowtools.reading import reader
 from cowtools.reading.cells import LINE
@@ -17,7 +18,6 @@ from cowtools.reading.sources import open_source
 from cowtools.tables import limits
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import USE, USES, Column, Shape, X, Y
-from cowtools.tracks.zones import Barn, Zone
 
 NAME = Column("zone", "text", spellings=("name", "unit", "area"))
 EDGES = ("x_min", "y_min", "x_max", "y_max")
