@@ -40,14 +40,15 @@ def read_as_typed(file: str, reading: Reading) -> pl.DataFrame:
 
 
 def as_typed(rows: pl.DataFrame, faults: Faults) -> pl.DataFrame:
-    """Check rows of the shape HERD_BOOK, and find the group that each names."""
+    """Check rows of the shape HERD_BOOK, and find the group that each move names."""
     is_total = pl.col("cow").str.contains(r"(?i)^total\b") & pl.col("date").is_null()
     rows = rows.filter(~is_total.fill_null(False))
     for column in ("date", "event"):
         if len(lines := rows.filter(pl.col(column).is_null())[LINE]):
             faults.empty(lines[0], column, len(lines))
     rows = rows.drop_nulls(["date", "event"])
-    return rows.select("cow", "date", "event", group=_group(rows.columns))
+    is_move = pl.col("event").is_in([e for e in rows["event"].unique() if word_for(e) == "moved"])
+    return rows.select("cow", "date", "event", group=pl.when(is_move).then(_group(rows.columns)))
 
 
 def in_our_words(events: pl.DataFrame) -> pl.DataFrame:
@@ -64,7 +65,7 @@ def in_our_words(events: pl.DataFrame) -> pl.DataFrame:
     no_cow = pl.col("cow").is_null() & event.is_in({*known.values()} - {*BARN_EVENTS})
     strays = events.filter(no_cow).select("event", "date").rows()
     notes.name("left out events that name no cow", (f"{what} on {date}" for what, date in strays))
-    events = events.filter(~no_cow).with_columns(group=pl.when(event == "moved").then("group"))
+    events = events.filter(~no_cow)
     nowhere = events.filter(event == "moved", pl.col("group").is_null())
     notes.count("the herd book names no new group for {n} move{s}", nowhere.height)
     return events.unique(keep="last", maintain_order=True).sort("date", maintain_order=True)

@@ -1,0 +1,114 @@
+import datetime as dt
+import json
+
+import pytest
+
+from cowtools.errors import DataError
+from cowtools.exports import books
+from cowtools.reading.sources import from_bytes, open_source
+from cowtools.tables.settings import Reading
+from tests.reading.test_herd_book import DAIRYCOMP
+from tests.support import real
+
+PLAIN = Reading()
+DAY = dt.date(2025, 3, 4)
+
+
+def member(**fields):
+    return {"animal": {"id": "7", "scheme": "x"}, "eventDateTime": "2025-03-04T09:00:00Z"} | fields
+
+
+def read(content, name="export.json", reading=PLAIN):
+    text = content if isinstance(content, str) else json.dumps({"member": content}, indent=1)
+    source = from_bytes(name, iter([text.encode()]), reading)
+    return books.read(books.layout_of(source, None), [source], reading)
+
+
+@pytest.mark.parametrize(
+    ("fields", "events"),
+    [
+        ({"resourceType": "icarReproParturitionEventResource"}, ["calving"]),
+        ({"liveProgeny": 0}, ["calving"]),
+        ({"resourceType": "https://example.org/heat/icarMilkingDryOffEventResource"}, ["dry"]),
+        ({"heatDetectionMethod": "Pedometer"}, ["oestrus"]),
+        ({"result": "Multiple"}, ["pregnant"]),
+        ({"result": "Empty"}, ["open"]),
+        ({"result": "Unknown"}, []),
+        ({"diagnoses": [{"name": "Clinical mastitis, LF"}, {"name": "LDA"}, {"name": "heat"}]},
+         ["mastitis", "displaced abomasum", "other disease"]),
+        ({"diagnoses": [{"name": "Lame"}], "courses": []}, ["lameness", "treatment"]),
+        ({"medicine": {"name": "x"}}, ["treatment"]),
+        ({"arrivalReason": "Purchase"}, ["arrived"]),
+        ({"departureKind": "Sale"}, ["left"]),
+        ({"deathReason": "Disease"}, ["died"]),
+        ({"resourceType": "icarReproAbortionEventResource"}, ["abortion"]),
+        ({"resourceType": "icarWeightEventResource"}, []),
+        ({"resourceType": "icarGroupMovementDepartureEventResource"}, []),
+        ({"resourceType": "icarAnimalSetLeaveEventResource", "animalSetId": "2"}, []),
+        ({"departureKind": "Sale", "meta": {"isDeleted": True}}, []),
+    ],
+)  # fmt: skip
+def test_each_type_of_event(fields, events, caplog):
+    assert read([member(**fields)]).rows() == [("7", DAY, event, None) for event in events]
+    assert ("left out" in caplog.text) == (not events)
+
+
+def test_a_move_and_a_due_date():
+    join = member(resourceType="icarAnimalSetJoinEventResource", animalSetId="dry pen")
+    gestation = {"animal": {"id": 7}, "expectedCalvingDate": "2025-04-01T00:00:00Z"}
+    lines = f"{json.dumps(gestation)}\n{json.dumps(join)}\n"
+    assert read(lines).rows() == [
+        ("7", DAY, "moved", "dry pen"),
+        ("7", dt.date(2025, 4, 1), "due", None),
+    ]
+
+
+def test_events_with_no_type_are_never_guessed():
+    with pytest.raises(DataError, match="does not say what its events are"):
+        read([member()])
+    assert read([member()], "heat/Dry-Offs.json")["event"].to_list() == ["dry"]
+
+
+@pytest.mark.parametrize(("time", "day"), [("02:00:00Z", 3), ("00:00:00Z", 4), ("02:00:00", 4)])
+def test_the_day_is_the_farms(time, day):
+    heat = member(certainty="InHeat", eventDateTime=f"2025-03-04T{time}")
+    assert read([heat], reading=Reading(tz="America/Chicago"))["date"][0].day == day
+
+
+@pytest.mark.parametrize("bad", [{"animal": None}, {"eventDateTime": "March"}])
+def test_a_bad_event_is_placed_or_skipped(bad):
+    heats = [member(certainty="InHeat"), member(certainty="InHeat", **bad)]
+    with pytest.raises(DataError, match=r"export\.json, event 2"):
+        read(heats)
+    assert read(heats, reading=Reading(skip_bad=True)).height == 1
+
+
+def test_part_of_a_collection_is_not_taken_for_the_whole(caplog):
+    page = json.dumps({"view": {"totalItems": 2}, "member": [member(certainty="InHeat")]})
+    read(page + page)
+    assert not caplog.messages
+    read(page)
+    assert "1 of 2 events" in caplog.text
+    with pytest.raises(DataError, match="not whole JSON"):
+        read(page[:-5])
+
+
+def test_dairycomps_list():
+    book = read(DAIRYCOMP, "events.csv")
+    assert book.drop("date").rows()[:3] == [
+        ("412", "FRESH", None),
+        ("412", "MOVE", "3"),
+        ("412", "MAST", None),
+    ]
+    assert dict(books.report("dairycomp", book).rows())["span"] == "2025-01-14 to 2025-04-10"
+
+
+def test_the_standards_own_examples():
+    names = ("dry_off", "insemination", "pregnancy_check")
+    sources = [open_source(str(real(f"events/icar_{name}.json")), PLAIN) for name in names]
+    assert books.read("icar", sources, PLAIN).drop("group").rows() == [
+        ("FI000010065148-1", dt.date(2018, 4, 3), "pregnant"),
+        ("FI000010065148-2", dt.date(2017, 3, 19), "insemination"),
+        ("SE-801-2137-4", dt.date(2020, 3, 19), "dry"),
+        ("SE-801-4259-5", dt.date(2020, 1, 3), "dry"),
+    ]
