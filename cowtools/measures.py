@@ -1,0 +1,245 @@
+"""The uses of zones, and the measures that farms have. Nothing heavy is imported here.
+
+To add a measure, add a row to MEASURES: cow-read, cow-alert and the report then know it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cowtools.errors import UsageError
+
+USES = ("rest", "alley", "eat")
+
+Direction = Literal["up", "down"]
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    words: str  # how headers and --units spell it, without case or punctuation
+    size: float = 1.0  # in our unit
+    zero: float = 0.0  # what it reads where our unit reads 0
+
+    def to_ours(self, value: float) -> float:
+        return (value - self.zero) * self.size
+
+    def from_ours(self, value: float) -> float:
+        return value / self.size + self.zero
+
+
+SECONDS = Unit("s", "s sec secs second seconds")
+MINUTES = Unit("min", "min mins minute minutes minuten", 60)
+HOURS = Unit("h", "h hr hrs hour hours", 3600)
+KILOGRAMS = Unit("kg", "kg kgs kilograms")
+POUNDS = Unit("lb", "lb lbs pounds", 0.45359237)
+GRAMS = Unit("g", "g grams", 0.001)
+LITRES = "l litre litres liter liters"
+CELSIUS = Unit("°C", "c degc celsius")
+FAHRENHEIT = Unit("°F", "f degf fahrenheit", 5 / 9, 32)
+TIME = (SECONDS, MINUTES, HOURS)
+MASS = (KILOGRAMS, POUNDS, GRAMS)
+ANY_UNIT = Unit("", "")
+
+
+@dataclass(frozen=True)
+class Worry:
+    """A change in a measure that a kind of alert looks for."""
+
+    direction: Direction
+    # The smallest change that is worth a look: a share, or for temperature degrees.
+    matters: float
+    # How far from her herd a cow without a history must be. None: cows differ too much to say.
+    far: float | None = None
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.direction == "up" else -1
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    topic: str  # "the median cow's ... is down"
+    wording: str  # {} stands for a value with its unit
+    worries: Mapping[str, Worry] = field(default_factory=dict)  # by kind of alert
+    spellings: str = ""  # of its header, without case, punctuation or unit
+    units: tuple[Unit, ...] = (ANY_UNIT,)  # ours first
+    spoken_in: Unit | None = None  # the unit of reasons and figures, if not ours
+    # What a herd's typical cow-day can be, in our unit. It tells minutes from seconds.
+    typical: tuple[float, float] | None = None
+    # An amount adds up over a day. A level is averaged, and a peak is judged by its highest hours.
+    over_a_day: Literal["amount", "level", "peak"] = "amount"
+    patience_hours: int = 12  # how long it may be missing while her other measures arrive
+
+    @property
+    def unit(self) -> Unit:
+        return self.units[0]
+
+    @property
+    def is_amount(self) -> bool:
+        return self.over_a_day == "amount"
+
+    @property
+    def is_duration(self) -> bool:
+        return self.unit == SECONDS
+
+    def unit_called(self, word: str) -> Unit | None:
+        word = word.casefold().strip("° ").replace("/", "")
+        return next((unit for unit in self.units if word in unit.words.split()), None)
+
+
+_TABLE = (
+    Measure(
+        name="intake",
+        topic="intake",
+        wording="ate {}",
+        worries={"off-feed": Worry("down", matters=0.10, far=0.4)},
+        spellings="feedintake feedingintake dmi",
+        units=MASS,
+        typical=(0.5, 90),
+    ),
+    Measure(
+        name="eat",
+        topic="eating time",
+        wording="ate for {}",
+        worries={"off-feed": Worry("down", matters=0.10, far=0.6)},
+        spellings="eating eatingtime eatingduration feedingtime feedingduration",
+        units=TIME,
+        spoken_in=HOURS,
+        typical=(0.25 * 3600, 11 * 3600),
+    ),
+    Measure(
+        name="rumination",
+        topic="rumination",
+        wording="ruminated for {}",
+        worries={
+            "off-feed": Worry("down", matters=0.10, far=0.4),
+            "calving": Worry("down", matters=0.10),
+        },
+        spellings="ruminating ruminationtime ruminatingtime ruminationduration wiederkauen",
+        units=TIME,
+        spoken_in=MINUTES,
+        typical=(2 * 3600, 13 * 3600),
+    ),
+    Measure(
+        name="water",
+        topic="water intake",
+        wording="drank {}",
+        worries={"off-feed": Worry("down", matters=0.20, far=0.6)},
+        spellings="waterintake drinkingintake",
+        units=(*MASS, Unit("l", LITRES), Unit("gal", "gal gallons", 3.785)),
+        typical=(4, 200),
+    ),
+    Measure(
+        name="milk",
+        topic="milk",
+        wording="gave {}",
+        worries={"milk": Worry("down", matters=0.10, far=0.7)},
+        spellings="milkyield yield milkweight milkproduction",
+        units=(*MASS, Unit("l", LITRES, 1.03)),
+        typical=(3, 60),
+        patience_hours=48,  # one missed milking empties a day
+    ),
+    Measure(
+        name="conductivity",
+        topic="conductivity",
+        wording="conductivity {}",
+        worries={"milk": Worry("up", matters=0.05, far=0.3)},
+        spellings="cond milkconductivity electricalconductivity",
+        units=(Unit("mS/cm", "mscm ms mmho"),),
+        typical=(2, 20),
+        over_a_day="level",
+        patience_hours=48,
+    ),
+    Measure(
+        name="temperature",
+        topic="temperature",
+        wording="temperature {}",
+        worries={"fever": Worry("up", matters=0.5, far=1.0)},
+        spellings="temp bodytemperature bodytemp rumentemperature rumentemp rectaltemperature",
+        units=(CELSIUS, FAHRENHEIT),
+        typical=(36, 42),
+        over_a_day="peak",  # a bolus reads cold after every drink
+    ),
+    Measure(
+        name="rest",
+        topic="resting time",
+        wording="rested for {}",
+        worries={
+            "inactive": Worry("up", matters=0.25, far=0.6),
+            "restless": Worry("down", matters=0.25),
+        },
+        spellings="resting resttime restingtime lying lyingtime lyingduration",
+        units=TIME,
+        spoken_in=HOURS,
+        typical=(2 * 3600, 24 * 3600),
+    ),
+    Measure(
+        name="alley",
+        topic="time in the alleys",
+        wording="{} in the alleys",
+        worries={"restless": Worry("up", matters=0.25)},
+        spellings="alleys inalley inalleys",
+        units=TIME,
+        spoken_in=HOURS,
+        typical=(0.4 * 3600, 20 * 3600),
+    ),
+    Measure(
+        name="activity",
+        topic="activity",
+        wording="activity {}",
+        worries={
+            "inactive": Worry("down", matters=0.35, far=0.8),
+            "restless": Worry("up", matters=0.35),
+        },
+        spellings="activitylevel",
+        over_a_day="level",
+    ),
+    Measure(
+        name="steps",
+        topic="step count",
+        wording="{} steps",
+        worries={
+            "inactive": Worry("down", matters=0.35, far=0.8),
+            "restless": Worry("up", matters=0.35),
+        },
+        spellings="stepcount",
+    ),
+    Measure(
+        name="lying_bouts",
+        topic="count of lying bouts",
+        wording="lay down {} times",
+        worries={"calving": Worry("up", matters=0.35)},
+        spellings="restbouts restbout lyingboutcount",
+    ),
+)
+MEASURES = {measure.name: measure for measure in _TABLE}
+
+
+def watched(typed: str) -> Measure:
+    """Any other column, from `NAME:up` or `NAME:down`."""
+    name, _, direction = typed.rpartition(":")
+    if not name.strip() or direction not in ("up", "down"):
+        raise UsageError(f"--watch takes NAME:up or NAME:down, not {typed!r}")
+    return Measure(
+        name=name,
+        topic=name,
+        wording=name.replace("{", "{{").replace("}", "}}") + " {}",
+        worries={"watch": Worry("up" if direction == "up" else "down", matters=0.01)},
+        over_a_day="level",
+    )
+
+
+def given_units(pairs: Mapping[str, str]) -> dict[str, Unit]:
+    """The units that `--units rumination=min` and its like name."""
+    with_units = [measure.name for measure in _TABLE if measure.unit != ANY_UNIT]
+    units = {}
+    for name, word in pairs.items():
+        if name not in with_units:
+            raise UsageError(f"--units: {name!r} is none of {', '.join(with_units)}")
+        if (unit := MEASURES[name].unit_called(word)) is None:
+            known = ", ".join(unit.name.strip("°") for unit in MEASURES[name].units)
+            raise UsageError(f"--units: {name} can be in {known}, not {word!r}")
+        units[name] = unit
+    return units
