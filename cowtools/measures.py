@@ -117,7 +117,7 @@ _TABLE = (
             "off-feed": Worry("down", matters=0.10, far=0.4),
             "calving": Worry("down", matters=0.10),
         },
-        spellings="ruminating ruminationtime ruminatingtime ruminationduration wiederkauen",
+        spellings="ruminating ruminationtime ruminatingtime ruminationduration rawrumination",
         units=TIME,
         spoken_in=MINUTES,
         typical=(2 * 3600, 13 * 3600),
@@ -146,7 +146,7 @@ _TABLE = (
         topic="conductivity",
         wording="conductivity {}",
         worries={"milk": Worry("up", matters=0.05, far=0.3)},
-        spellings="cond milkconductivity electricalconductivity",
+        spellings="cond ec milkconductivity electricalconductivity",
         units=(Unit("mS/cm", "mscm ms mmho"),),
         typical=(2, 20),
         over_a_day="level",
@@ -157,7 +157,8 @@ _TABLE = (
         topic="temperature",
         wording="temperature {}",
         worries={"fever": Worry("up", matters=0.5, far=1.0)},
-        spellings="temp bodytemperature bodytemp rumentemperature rumentemp rectaltemperature",
+        spellings="temp bodytemperature bodytemp rumentemperature rumentemp rectaltemperature "
+        "reticulartemperature",
         units=(CELSIUS, FAHRENHEIT),
         typical=(36, 42),
         over_a_day="peak",  # a bolus reads cold after every drink

@@ -107,7 +107,7 @@ def _possible_units(measure: Measure, rows: pl.DataFrame) -> tuple[float, list[U
     assert measure.typical
     value, hours = pl.col("value"), pl.col("hours")
     daily = 24 * value.sum() / hours.sum() if measure.is_amount else value.median()
-    typical = rows.group_by("cow").agg(daily).select(value.median()).item()
+    typical = rows.group_by("cow").agg(value=daily).select(value.median()).item()
     low, high = measure.typical
     possible = [unit for unit in measure.units if low <= unit.to_ours(typical) <= high]
     if measure.is_duration:  # it must also fit in its row, but for a few wrong cells
