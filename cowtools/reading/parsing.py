@@ -39,6 +39,8 @@ class Parser:
     def __init__(self, faults: Faults, times: TimeReader, decimal_comma_likely: bool) -> None:
         self.faults, self.times = faults, times
         self.numbers = NumberReader(faults.reading.decimal, decimal_comma_likely)
+        # Lenient columns learn the decimal mark from the others, but teach them nothing.
+        self.lenient_numbers = NumberReader(faults.reading.decimal, decimal_comma_likely)
 
     def parse(self, cells: pl.DataFrame, match: Match) -> pl.DataFrame | None:
         """Typed rows; None if their times cannot be told until more rows have been seen."""
@@ -49,7 +51,10 @@ class Parser:
             columns += [Column(name, needs="value" if needed else "column") for name in others]
             match = replace(match, theirs=match.theirs | {name: name for name in others})
             others = []
-        self.numbers.observe([cells[match.theirs[c.name]] for c in columns if c.kind in NUMERIC])
+        numeric = {c: cells[match.theirs[c.name]] for c in columns if c.kind in NUMERIC}
+        self.numbers.observe([each for column, each in numeric.items() if not column.lenient])
+        if any(column.lenient for column in numeric):
+            self.lenient_numbers.observe(list(numeric.values()))
         read = [self._read(column, cells, match) for column in columns]
         if self.times.doubt:
             return None
@@ -97,7 +102,10 @@ class Parser:
         cells = chunk[match.theirs[column.name]]
         problems: Problems = []
         if column.kind in NUMERIC:
-            values, problems = self.numbers.read(cells, column)
+            numbers = self.lenient_numbers if column.lenient else self.numbers
+            values, problems = numbers.read(cells, column)
+            if column.lenient:
+                values, problems = self._emptied(values, problems, cells.name), []
             values = values.cast(DTYPES.get(column.kind, pl.Float64), strict=False)
         elif column.kind == "choice":
             values = by_distinct(cells, lambda distinct: tidy(distinct).str.to_lowercase())
@@ -105,6 +113,13 @@ class Parser:
         else:
             values = by_distinct(cells, tidy)
         return [values.alias(column.name)], cells, problems
+
+    def _emptied(self, values: pl.Series, problems: Problems, header: str) -> pl.Series:
+        named = (cells.alias(problem) for cells, problem in problems)
+        wrong = pl.select(pl.any_horizontal(named).fill_null(False)).to_series()
+        if not self.times.doubt:  # else these rows will be read again
+            notes.count(f"left {{n}} wrong cell{{s}} of {header} empty", int(wrong.sum()))
+        return values.set(wrong, None)
 
     def _read_time(
         self, column: Column, chunk: pl.DataFrame, match: Match

@@ -1,6 +1,6 @@
 """A table that has been read and checked, ready to be walked a few cows at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
 
@@ -18,6 +18,7 @@ BATCH_CELLS = 8_000_000
 FILE_SHIFT = 40  # in a table, LINE also holds the file's number, above this bit
 
 Step = Callable[[pl.DataFrame], pl.DataFrame]
+Parts = Callable[[pl.DataFrame], Iterable[pl.DataFrame]]
 
 
 class Table:
@@ -63,13 +64,15 @@ class Table:
         for rows in self._walk(most_rows):
             yield period.keep(rows, self.reading.days) if self._has_spans else rows
 
-    def by_day(self, step: Step) -> Iterator[pl.DataFrame]:
+    def by_day(self, step: Step, parts: Parts = lambda rows: [rows]) -> Iterator[pl.DataFrame]:
         """Apply a step that sums bouts or windows into days or hours, and give the chosen days.
 
         The step sees the rows beyond them too, so that a day's result is that of a full run.
+        `parts` cuts a batch into fewer cows, where the step makes many rows of each.
         """
         for rows in self._walk(BATCH_ROWS):
-            yield period.on_days(step(rows), self.reading.days)
+            for part in parts(rows):
+                yield period.on_days(step(part), self.reading.days)
 
     def _walk(self, most_rows: int) -> Iterator[pl.DataFrame]:
         most_rows = min(most_rows, BATCH_CELLS // self._sorter.template.width)

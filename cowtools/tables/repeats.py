@@ -9,6 +9,7 @@ from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
 from cowtools.tables.columns import LINE
 from cowtools.tables.shapes import BRIDGED, LABELS, Shape
+from cowtools.tables.strays import drop_strays
 
 
 def merge(
@@ -22,6 +23,10 @@ def merge(
     first = arrays.changes(rows["cow"]) | arrays.changes(rows[shape.order])
     if first.all():
         return rows, 0
+    placed = {"x", "y"} <= {column.name for column in shape.columns} & set(rows.columns)
+    if placed and shape.repeats == "mean":
+        rows = drop_strays(rows)
+        first = arrays.changes(rows["cow"]) | arrays.changes(rows[shape.order])
     shared = ~first | np.append(~first[1:], False)
     group = f"{clock.HIDDEN}group"
     rows = rows.with_columns(pl.Series(group, np.cumsum(first)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from cowtools.measures import USES as USES
 from cowtools.tables.features import FEATURE_SETS
 
 Kind = Literal[
@@ -21,6 +22,7 @@ class Column:
     choices: tuple[str, ...] = ()
     most: float | None = None
     spellings: tuple[str, ...] = ()  # besides those in names.py
+    lenient: bool = False  # a wrong number is left empty, and its row stays
 
     @property
     def optional(self) -> "Column":
@@ -59,7 +61,6 @@ class Shape:
 
 
 LABELS = ("normal", "fuzzy", "abnormal", "excluded")  # from best to worst
-USES = ("rest", "eat", "alley")
 
 COW = Column("cow", "text")
 TIME = Column("time", "time")
@@ -82,9 +83,7 @@ INTAKE = Column("intake", "amount")
 COVERAGE = Column("coverage", "amount", "nothing")
 LABELLED = (LABEL.optional, EVENT.optional)
 # A second over the hour is rounding.
-SECONDS_BY_USE = tuple(
-    Column(use, "amount", "column", most=3601) for use in ("rest", "alley", "eat")
-)
+SECONDS_BY_USE = tuple(Column(use, "amount", "column", most=3601) for use in USES)
 
 TIMED = Shape("fixes or hours", (COW, TIME), "time")
 FIXES = Shape("fixes", (COW, TIME, X, Y, BRIDGED, CRS), "time")

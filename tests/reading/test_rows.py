@@ -11,15 +11,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
-from tests.reading.test_forms import CLEAN, FORMS, HEADER
 
 from cowtools.errors import CowtoolsError, DataError
 from cowtools.reading import reader, sources, table
 from cowtools.tables import spool
 from cowtools.tables.settings import Reading
-from cowtools.tables.shapes import BOUTS, FIXES, hours_of
+from cowtools.tables.shapes import BOUTS, FIXES, Column, hours_of
 from cowtools.writing import forms
-from tests.support import sh, timed
+from tests.reading.test_forms import CLEAN, FORMS, HEADER
+from tests.support import run, timed
 
 
 def test_duplicates_are_averaged_and_ids_are_text():
@@ -29,23 +29,23 @@ def test_duplicates_are_averaged_and_ids_are_text():
         "007,2024-05-01,2,3",
         "0024E209,2024-05-01,,1",
     ]
-    done = sh("cow-smooth", HEADER + "\n".join(rows))
+    done = run("cow-smooth", HEADER + "\n".join(rows))
     assert [(r["cow"], r["x"], r["y"]) for r in done.rows] == [
         ("007", "1.500", "2.000"),
         ("7", "5.000", "5.000"),
     ]
     assert "merged 1 duplicate" in done.err and "skipped 1 row with an empty x" in done.err
-    sh("cow-smooth --strict", HEADER + "\n".join(rows)).fails(1, "line 5, column x", "empty")
+    run("cow-smooth --strict", HEADER + "\n".join(rows)).fails(1, "line 5, column x", "empty")
 
 
 def test_other_cells_pass_through_as_typed():
     text = 'calftag,time,x,y,note,w\n7,2024-05-01,1,2,"a, ""b""",01.50\n'
-    assert sh("cow-smooth", text).out.endswith(b'1.000,2.000,"a, ""b""",01.50\n')
+    assert run("cow-smooth", text).out.endswith(b'1.000,2.000,"a, ""b""",01.50\n')
     for extra in ('"w":1.50,"id2":"007","ok":true', '"w":1.50,"tags":{"a":[1.0,"é"]}'):
         line = '{"cow":7,"time":"2024-05-01T00:00:00","x":1,"y":2,' + extra + "}\n"
-        out = sh("cow-smooth", line).out.decode()
+        out = run("cow-smooth", line).out.decode()
         assert out.endswith(extra + "}\n") and json.loads(out)["cow"] == "7"
-        assert sh("cow-smooth --to csv", line).rows[0]["w"] == "1.50"
+        assert run("cow-smooth --to csv", line).rows[0]["w"] == "1.50"
 
 
 def test_a_key_that_appears_late_is_kept(read, monkeypatch):
@@ -85,21 +85,23 @@ def test_row_order_settles_the_repeated_hour(times, newest_first, read):
     "times", [["01:50", "02:10", "03:05"], ["02:50", "03:05", "02:10", "01:50", "02:30"]]
 )
 def test_an_unsettled_repeated_hour_stops(times):
-    sh("cow-smooth --tz Europe/Paris", autumn(times)).fails(1, "happens twice")
+    run("cow-smooth --tz Europe/Paris", autumn(times)).fails(1, "happens twice")
 
 
 def test_zones_convert_and_offsets_are_kept():
     text = HEADER + "a,2024-03-31T00:30:00.25Z,1,1\na,2024-03-31T07:00:00+05:30,1,1\n"
-    assert [r["time"] for r in sh("cow-smooth", text).rows] == [
+    assert [r["time"] for r in run("cow-smooth", text).rows] == [
         "2024-03-31T00:30:00.250+00:00",
         "2024-03-31T07:00:00+05:30",
     ]
-    assert [r["time"][11:] for r in sh("cow-smooth --tz Europe/Paris", text).rows] == [
+    assert [r["time"][11:] for r in run("cow-smooth --tz Europe/Paris", text).rows] == [
         "01:30:00.250+01:00",
         "03:30:00+02:00",
     ]
-    sh("cow-smooth --tz Europe/Paris", HEADER + "a,2024-03-31 02:30,1,1").fails(1, "does not exist")
-    sh("cow-smooth --tz Paris", text).fails(2, "--tz")
+    run("cow-smooth --tz Europe/Paris", HEADER + "a,2024-03-31 02:30,1,1").fails(
+        1, "does not exist"
+    )
+    run("cow-smooth --tz Paris", text).fails(2, "--tz")
 
 
 def test_hours_must_start_on_the_hour(read):
@@ -171,32 +173,34 @@ def test_tidy_files_in_any_order_are_one_table(days, tmp_path, monkeypatch):
 def test_a_stray_date_stays_one_row(year, farm):
     stray = f"sim00001,{year}-01-01T00:00:00"
     script = "cow-smooth | cow-cusum | cow-zones --barn barn.csv | cow-activity"
-    assert len(sh(script, (farm / "fixes.csv").read_text() + f"{stray},1,1\n", farm).rows) <= 4 * 48
+    assert (
+        len(run(script, (farm / "fixes.csv").read_text() + f"{stray},1,1\n", farm).rows) <= 4 * 48
+    )
     hours = (farm / "hours.csv").read_text()
     for script in ("cow-fbat --fill 3 | cow-stats days", "cow-alert"):
-        assert sh(script, hours + f"{stray},3600,0,0,1,-828\n").rows == sh(script, hours).rows
+        assert run(script, hours + f"{stray},3600,0,0,1,-828\n").rows == run(script, hours).rows
     days = (farm / "intake.csv").read_text() + f"sim00001,{year}-01-01,40\n"
-    assert len(sh("cow-intake-vote", days).rows) == 8 * 24 + 1
+    assert len(run("cow-intake-vote", days).rows) == 8 * 24 + 1
 
 
 def test_spreadsheets_and_terminals_show_data_inert():
     text = "cow,time,x,y,note\n007,2024-05-01,1.5,2,=1+1\n[red]8,2024-05-01,1,2,\x1b[2Jboo\n"
-    sheet = fastexcel.read_excel(sh("cow-smooth --to xlsx", text).out).load_sheet(0).to_polars()
+    sheet = fastexcel.read_excel(run("cow-smooth --to xlsx", text).out).load_sheet(0).to_polars()
     assert sheet.row(0) == ("007", "2024-05-01T00:00:00", 1.5, 2, "=1+1")
-    shown = sh("cow-smooth --to table", text).out.decode()
+    shown = run("cow-smooth --to table", text).out.decode()
     assert "\x1b" not in shown and "\\x1b[2Jboo" in shown and "[red]8" in shown
 
 
 def test_a_decoder_that_asks_for_all_memory_is_one_line(read):
     damaged = FORMS["xls"][:65] + b";" + FORMS["xls"][67:]  # now claims millions of sectors
-    sh("cow-smooth", damaged).fails(1, "damaged")
+    run("cow-smooth", damaged).fails(1, "damaged")
     with pytest.raises(DataError, match="damaged"):
         read(damaged, FIXES)
     assert read(FORMS["xls"], FIXES).height == 3
 
 
 def test_a_measure_that_starts_whole_still_reads_as_a_fraction(farm):
-    states = pl.read_csv(sh("cow-smooth fixes.csv | cow-cusum --per-fix", cwd=farm).out)
+    states = pl.read_csv(run("cow-smooth fixes.csv | cow-cusum --per-fix", cwd=farm).out)
     assert states["upper"].dtype == states["lower"].dtype == pl.Float64
 
 
@@ -226,3 +230,13 @@ def test_mangled_bytes_give_a_table_or_one_line(data, edits, skip_bad, tz, read)
             assert str(error)
         else:
             assert rows.select("cow", "time", "x", "y").null_count().row(0) == (0, 0, 0, 0)
+
+
+def test_a_lenient_column_loses_only_its_wrong_cells(read, caplog):
+    shape = hours_of("activity").plus(Column("milk", "amount", "column", lenient=True))
+    cells = ("1,5", "?", "-1", "")
+    lines = [f"a;2024-05-01 0{hour}:00;1.125;{cell}\n" for hour, cell in enumerate(cells)]
+    rows = read("cow;time;activity;milk\n" + "".join(lines), shape)
+    assert rows["milk"].to_list() == [1.5, None, None, None]
+    assert rows["activity"].to_list() == [1.125] * 4
+    assert "left 2 wrong cells of milk empty" in caplog.text
