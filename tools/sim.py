@@ -1,21 +1,32 @@
 """Simulate a herd, to try the other commands on.
 
-Writes fixes (the default), hours or daily intake. The same seed, cows and days give the same herd
-in all three. Nothing in the output was measured: the cows are named sim00001 and so on.
+Nothing in the output was measured: the cows are named sim00001 and so on. Planted events are
+cleaner than real ones, so a detector's success here says little about a farm. There are two herds,
+and in each the same seed, cows and days give the same cows in every table.
 
-Cows differ in how long they eat and stand, keep a daily rhythm, and go to milking twice a day.
-Tags have noise, reflections and dropouts. Three kinds of event are planted, none in the first
-third of the days: oestrus (a restless day), lameness (five slow days) and off-feed (two days of
-eating 45% less). They are cleaner than real ones, so a detector's success here says little about a
-farm.
+The barn:
+  Fixes (the default), hours or daily intake. Cows differ in how long they eat and stand, keep a
+  daily rhythm, and go to milking twice a day. They eat at a strip 2 m deep, and now and then step
+  back from it and return. Tags have noise, reflections, dropouts and bursts, and sleep while a cow
+  lies still. Three kinds of event are planted, none in the first third of the days: oestrus (a
+  restless day), lameness (five slow days) and off-feed (two days of eating 45% less).
+
+The dairy:
+  Days, or hours with --measures: any of intake, eat, rumination, water, milk, conductivity,
+  temperature, rest, alley, activity, steps and lying_bouts. Cows are at every stage of lactation.
+  They come into heat every three weeks, are inseminated, conceive, go dry and calve. After the
+  first third of the days some are sold, and some get mastitis, lameness, ketosis or pneumonia:
+  --event-rate is for the four together. Milk comes at 05:00 and 16:00. The hourly temperature is a
+  bolus's, which reads cold after a drink.
 
 Input:
   None.
 
 Output:
-  The table, by cow and time. --save-barn writes rectangles for cow-zones. --save-events writes cow,
-  date (the first day), event and days, for cow-label. --save-stays writes the true residencies, as
-  zoned bouts.
+  The table, by cow and time. --save-barn writes rectangles for cow-zones. --save-events writes the
+  truth, for cow-label: cow, date (the first day), event, days and, in the dairy, the first hour.
+  --save-stays writes the true residencies, as zoned bouts. --save-book writes what the dairy's
+  farmer would: 7 heats in 10, and an illness from its third day or later.
 
 Memory:
   One cow's stays, and about a million fixes.
@@ -24,58 +35,60 @@ Examples:
   cow-sim --cows 3 --days 1 --save-barn pen.csv > herd.csv
   cow-sim hours --cows 30 --days 21 --seed 7 --save-events planted.csv | cow-alert
   cow-sim intake --days 60 | cow-intake-vote
+  cow-sim days --measures milk,rumination --days 30 --save-book book.csv > dairy.csv
 """
 
-import datetime as dt
 from typing import Annotated, Literal
 
 import typer
 
 from cowtools import notes
-from cowtools.shell.app import App
-from cowtools.shell.options import Out, Seed, day, duration, file, option
+from cowtools.shell.app import App, refuse_beside
+from cowtools.shell.options import Out, file, option
 from cowtools.shell.pipe import Output
-from cowtools.simulation.settings import HerdSettings as Herd
-from cowtools.units import Duration
+from cowtools.shell.simulating import OF_POSITIONS, Simulated, measures_named
+
+Table = Literal["fixes", "hours", "intake", "days"]
 
 
 def main(
     output: Out,
-    table: Annotated[
-        Literal["fixes", "hours", "intake"], typer.Argument(metavar="[fixes|hours|intake]")
-    ] = "fixes",
-    cows: Annotated[int, option("How many cows.", min=1, max=99_999)] = Herd.cows,
-    days: Annotated[int, option("How many days.", min=1, max=3660)] = Herd.days,
-    start: Annotated[dt.date, day("The first day.")] = Herd.start,
-    seed: Seed = Herd.seed,
-    every: Annotated[Duration, duration("The time between fixes.")] = Herd.every,
-    noise: Annotated[float, option("A tag's SD.", value="METRES", min=0, max=100)] = Herd.noise_m,
-    reflections: Annotated[
-        float, option("The share of fixes that are metres off.", min=0, max=1)
-    ] = Herd.reflections,
-    dropouts: Annotated[
-        float, option("A tag's silences in a day, of 20 min on average.", min=0, max=100)
-    ] = Herd.dropouts,
-    event_rate: Annotated[
-        float, option("Events of each kind in 100 cow-days.", min=0, max=100)
-    ] = Herd.event_rate,
+    table: Annotated[Table, typer.Argument(metavar="[fixes|hours|intake|days]")] = "fixes",
+    *,
+    settings: Simulated,
+    measures: Annotated[
+        str | None, option("The dairy's measures, or all. [all, for days]", value="NAME,...")
+    ] = None,
     save_barn: Annotated[str | None, file("Write the barn.")] = None,
     save_events: Annotated[str | None, file("Write the planted events.")] = None,
     save_stays: Annotated[str | None, file("Write where each cow really stayed.")] = None,
+    save_book: Annotated[str | None, file("Write the dairy's herd book.")] = None,
 ) -> None:
-    from cowtools.simulation import herd
-    from cowtools.simulation.tables import simulate
+    from cowtools.simulation import herd, lives
+    from cowtools.simulation.tables import simulate, simulate_dairy
 
-    settings = Herd(cows, days, start, seed, every, noise, reflections, dropouts, event_rate)
+    if table == "days" or (table == "hours" and measures is not None):
+        refuse_beside("in the dairy, which has no tags", "save_barn", "save_stays", *OF_POSITIONS)
+        rows = simulate_dairy(table, measures_named(measures or "all"), settings)
+        planted = lives.planted
+    else:
+        refuse_beside("but on days, or on hours with --measures", "save_book")
+        refuse_beside("but on days or hours", "measures")
+        rows, planted = simulate(table, settings), herd.plant_events
     if save_barn:
         Output(None, save_barn).write(herd.BARN)
     if save_events:
-        Output(None, save_events).write(herd.plant_events(settings))
+        Output(None, save_events).write(planted(settings))
     if save_stays:
         Output(None, save_stays).write(simulate("stays", settings))
-    output.write(simulate(table, settings))
-    size = f"{notes.counted('{n} cow{s}', cows)}, {notes.counted('{n} day{s}', days)}"
-    notes.say(f"simulated data: {size}, seed {seed}")
+    if save_book:
+        Output(None, save_book).write(lives.herd_book(settings))
+    output.write(rows)
+    cows, days = (
+        notes.counted("{n} cow{s}", settings.cows),
+        notes.counted("{n} day{s}", settings.days),
+    )
+    notes.say(f"simulated data: {cows}, {days}, seed {settings.seed}")
 
 
 app = App("cow-sim", __doc__, main)

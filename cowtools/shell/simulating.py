@@ -1,0 +1,67 @@
+"""cow-sim's options, in groups."""
+
+import datetime as dt
+from typing import Annotated
+
+from cowtools.errors import require
+from cowtools.measures import MEASURES
+from cowtools.shell.app import Options
+from cowtools.shell.options import Seed, day, duration, option
+from cowtools.simulation.settings import HerdSettings as Herd
+from cowtools.units import Duration
+
+OF_POSITIONS = ("every", "noise", "reflections", "dropouts", "step_backs", "sleep", "bursts")
+
+
+def _herd(
+    cows: Annotated[int, option("How many cows.", min=1, max=99_999)] = Herd.cows,
+    days: Annotated[int, option("How many days.", min=1, max=3660)] = Herd.days,
+    start: Annotated[dt.date, day("The first day.")] = Herd.start,
+    seed: Seed = Herd.seed,
+    every: Annotated[Duration, duration("The time between fixes.")] = Herd.every,
+    noise: Annotated[float, option("A tag's SD.", value="METRES", min=0, max=100)] = Herd.noise_m,
+    reflections: Annotated[
+        float, option("The share of fixes that are metres off.", min=0, max=1)
+    ] = Herd.reflections,
+    dropouts: Annotated[
+        float, option("A tag's silences in a day, of 20 min on average.", min=0, max=100)
+    ] = Herd.dropouts,
+    step_backs: Annotated[
+        float, option("Urges to step back from the feed, in an hour of eating.", min=0, max=30)
+    ] = Herd.step_backs,
+    sleep: Annotated[
+        float, option("The share of lying bouts in which a tag sleeps.", min=0, max=1)
+    ] = Herd.sleep,
+    bursts: Annotated[
+        float, option("A tag's half minutes of a fix a second, in a day.", min=0, max=1000)
+    ] = Herd.bursts,
+    event_rate: Annotated[
+        float, option("Events of each kind in 100 cow-days.", min=0, max=100)
+    ] = Herd.event_rate,
+) -> Herd:
+    return Herd(
+        cows=cows,
+        days=days,
+        start=start,
+        seed=seed,
+        every=every,
+        noise_m=noise,
+        reflections=reflections,
+        dropouts=dropouts,
+        event_rate=event_rate,
+        step_backs=step_backs,
+        sleep=sleep,
+        bursts=bursts,
+    )
+
+
+def measures_named(typed: str) -> list[str]:
+    if typed == "all":
+        return list(MEASURES)
+    names = list(dict.fromkeys(name.strip() for name in typed.split(",")))
+    for name in names:
+        require(name in MEASURES, f"--measures: {name!r} is none of all, {', '.join(MEASURES)}")
+    return names
+
+
+Simulated = Annotated[Herd, Options(_herd)]

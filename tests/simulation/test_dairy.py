@@ -1,0 +1,81 @@
+"""The simulated dairy's data, its herd book and its planted truth tell one story."""
+
+import polars as pl
+import pytest
+
+from cowtools import clock
+from cowtools.events import word_for
+from cowtools.measures import MEASURES
+from cowtools.simulation import lives
+from cowtools.simulation.settings import HerdSettings
+from cowtools.simulation.tables import simulate_dairy
+from tests.support import run
+
+HERD = HerdSettings(cows=60, days=60, seed=4)
+
+
+@pytest.fixture(scope="module")
+def days():
+    return pl.concat(simulate_dairy("days", list(MEASURES), HERD))
+
+
+@pytest.fixture(scope="module")
+def book():
+    return lives.herd_book(HERD)
+
+
+def after(days, events, event, offset):
+    """Each measure so many days after the events, as a share of those cows' medians."""
+    shares = days.with_columns(pl.col(m) / pl.median(m).over("cow") for m in MEASURES)
+    when = events.filter(event=event).select("cow", pl.col("date") + pl.duration(days=offset))
+    found = shares.join(when, on=["cow", "date"])
+    assert found.height
+    return found.median().row(0, named=True)
+
+
+def test_every_measure_is_typical_of_a_herd(days):
+    for name, measure in MEASURES.items():
+        low, high = measure.typical or (1, 10_000)
+        assert low < days[name].median() < high
+
+
+def test_the_book_is_in_our_words(book):
+    words = set(book["event"])
+    assert all(word_for(word) == word for word in words)
+    assert words > {"left", "dry", "due", "calving", "oestrus", "insemination", "pregnant", "moved"}
+
+
+def test_the_data_match_the_book(days, book):
+    assert after(days, book, "dry", 0)["milk"] is None
+    assert after(days, book, "dry", -1)["milk"] > 0.5
+    assert after(days, book, "calving", 2)["milk"] > 0.5
+    assert after(days, book, "calving", 0)["lying_bouts"] > 1.5
+    assert after(days, book, "mastitis", 0)["conductivity"] > 1.1
+    sold = book.filter(event="left").join(days.group_by("cow").agg(last=pl.max("date")), on="cow")
+    assert sold.height and sold["date"].equals(sold["last"])
+
+
+def test_the_data_match_the_truth(days):
+    truth = lives.planted(HERD)
+    assert after(days, truth.filter(pl.col("hour") < 12), "oestrus", 0)["steps"] > 2
+    assert after(days, truth, "lameness", 2)["rest"] > 1.15
+    assert after(days, truth, "ketosis", 6)["intake"] < 0.75
+    assert after(days, truth, "pneumonia", 1)["temperature"] > 1.03
+
+
+def test_hours_add_up_to_days_and_a_drink_chills_the_bolus():
+    few = HerdSettings(cows=2, days=3)
+    hours, days = (pl.concat(simulate_dairy(t, list(MEASURES), few)) for t in ("hours", "days"))
+    summed = hours.group_by("cow", clock.date("time"), maintain_order=True).agg(pl.sum("eat"))
+    assert summed["eat"].equals(days["eat"])
+    assert (hours["rest"] + hours["alley"] + hours["eat"] == 3600).all()
+    assert hours.filter(pl.col("water") > 0)["temperature"].mean() < days["temperature"].mean() - 1
+
+
+def test_the_command(tmp_path):
+    done = run("cow-sim hours --measures milk --cows 4 --days 1 --save-book b.csv", cwd=tmp_path)
+    assert done.table.columns == ["cow", "time", "milk"]
+    assert {time[11:] for time in done.table["time"]} == {"05:00:00", "16:00:00"}
+    assert (tmp_path / "b.csv").read_text().startswith("cow,date,event,group\n")
+    run("cow-sim intake --save-book b.csv", cwd=tmp_path).fails(2, "--save-book")
+    run("cow-sim days --measures cud").fails(2, "rumination")
