@@ -1,77 +1,74 @@
 """Delimited text: find the header and the delimiter, then cut blocks of lines into cells."""
 
 import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
 import polars as pl
 
 from cowtools import notes
 from cowtools.errors import DataError
-from cowtools.reading.cells import LINE, Faults, Role, Roles, check_names, quoted
+from cowtools.reading import heading
+from cowtools.reading.cells import Faults, Role, Roles, quoted
+from cowtools.reading.formats import quotes
+from cowtools.reading.heading import IsKnown, essence
 from cowtools.reading.sources import Source
 from cowtools.tables import limits
+from cowtools.tables.columns import LINE
 
 DELIMITERS = ",;\t|"
+WRAPPED_LINES = 100  # that the line breaks inside a header's cells may add
+NOT_TABLES = {
+    r"\$(G[A-Z]|BD)[A-Z]{3},": "an NMEA log",
+    r"(?i)<(\?xml|!doctype|html|gpx|kml|table)\b": "XML or HTML (such as GPX or KML)",
+    r"%PDF-": "a PDF document",
+}
 
 
 class CsvCells:
     def __init__(
-        self,
-        source: Source,
-        faults: Faults,
-        is_known: Callable[[str], bool],
-        header: Sequence[str] | None = None,
+        self, source: Source, faults: Faults, is_known: IsKnown, header: Sequence[str] | None = None
     ) -> None:
         """`is_known` tells column names from titles. `header` names a headerless file's columns."""
         csv.field_size_limit(limits.LINE_BYTES)
         self.source, self.faults = source, faults
-        at, self.delimiter = _find_header(source.head, is_known)
-        self.first_row = 1 if header else at + 2
-        top = [_split(line, self.delimiter) for line in source.head[: self.first_row - 1]]
-        self.top = {_essence(row) for row in top}  # seen again where files were joined
-        written = header or [name.strip().strip('"').strip() for name in top[-1]]
-        self.unnamed = {f"column_{i + 1}" for i, name in enumerate(written) if not name}
-        self.names = [name or f"column_{i + 1}" for i, name in enumerate(written)]
-        check_names(source.name, self.names)
-        self.titles = top[:-1]
+        self.delimiter = _delimiter(source.head, is_known)
+        records = _first_records(source.head, self.delimiter, 6 * limits.TITLE_LINES)
+        rows = [_split(record, self.delimiter) for record in records]
+        self.heading = heading.find(rows, is_known, header)
+        self.names, self.top = self.heading.names, self.heading.top
+        if sum(map(is_known, self.names)) < 2:
+            _refuse_other_formats(source)
+        self.heading.check(source.name)
+        above = len(self.heading.above)
+        self.first_line = 1 + sum(record.count("\n") + 1 for record in records[:above])
         self.decimal_comma_likely = self.delimiter == ";"
-        rows = [_split(line, self.delimiter) for line in source.head[self.first_row - 1 :][:200]]
-        self.sample = self._frame([row[: len(self.names)] for row in rows if self._fits(row)])
+        self.sample = self._frame([row for row in rows[above:][:200] if self._is_data(row)])
 
     def chunks(self, roles: Roles) -> Iterator[tuple[Sequence[str], pl.DataFrame]]:
         wanted = roles(self.names)
-        self._note_titles()
+        self.heading.check_wanted(self.source.name, wanted)
+        self.heading.note_titles(self.faults)
+        used = {at for at, name in enumerate(self.names) if wanted.get(name) in ("text", "number")}
         for line, block in self._records():
             cells = self._quickly(block, line, wanted)
             if cells is None:
-                cells = self._carefully(block, line)
+                cells = self._carefully(block, line, used)
             # A delimiter at the end of each line makes a column that nobody meant.
-            stray = {name for name in self.unnamed if cells[name].null_count() == cells.height}
+            stray = {n for n in self.heading.unnamed if cells[n].null_count() == cells.height}
             yield self.names, cells.select(*(name for name in wanted if name not in stray), LINE)
-
-    def _note_titles(self) -> None:
-        titles = self.titles
-        for line, row in enumerate(titles, 1):
-            if len(_essence(row)) == len(self.names) > 2:
-                raise DataError(
-                    f"{self.faults.place(line)}: a full row stands above the header on line "
-                    f"{len(titles) + 1}; move it or delete it"
-                )
-        skipped = sum(any(row) and not row[0].lower().startswith("sep=") for row in titles)
-        notes.count("skipped {n} title line{s} above the header", skipped)
 
     def _records(self) -> Iterator[tuple[int, bytes]]:
         """The blocks below the header, never cut inside a quoted cell. There is at least one."""
         held_line, held = 0, b""
         for line, block in self.source.blocks:
             if line == 1:
-                line, block = self.first_row, block.split(b"\n", self.first_row - 1)[-1]
+                line, block = self.first_line, block.split(b"\n", self.first_line - 1)[-1]
             if held:
                 line, block, held = held_line, held + block, b""
             if b'"' in block and block.count(b'"') % 2:
-                cut = _last_whole_record(block)
+                cut = quotes.last_whole_record(block, limits.LINE_BYTES)
                 held_line, held = line + block.count(b"\n", 0, cut), block[cut:]
                 block = block[:cut]
             yield line, block
@@ -81,6 +78,8 @@ class CsvCells:
     def _quickly(self, block: bytes, line: int, wanted: Mapping[str, Role]) -> pl.DataFrame | None:
         """Parse a block whose every line is one full row; None if it is anything else."""
         has_quotes = b'"' in block
+        if has_quotes and not quotes.are_regular(block, self.delimiter):
+            return None
         # Only text shows whether 3.600 stands beside decimal commas.
         plain = self.delimiter == "," and not has_quotes and not self.faults.reading.decimal
         numbers = {name for name, role in wanted.items() if role == "number" and plain}
@@ -102,7 +101,7 @@ class CsvCells:
         starts = [row[0] for row in self.top if row]
         if first.dtype == pl.String and any((first == start).any() for start in starts):
             return None
-        if self.names[0] in self.unnamed and first.has_nulls():
+        if self.names[0] in self.heading.unnamed and first.has_nulls():
             return None
         cells = cells.with_columns(pl.int_range(line, line + cells.height).alias(LINE))
         if first.has_nulls():
@@ -116,25 +115,14 @@ class CsvCells:
         except pl.exceptions.PolarsError:
             return None
 
-    def _carefully(self, block: bytes, first_line: int) -> pl.DataFrame:
+    def _carefully(self, block: bytes, first_line: int, used: set[int]) -> pl.DataFrame:
         """Row by row, for a block with empty rows, repeated headers or damage."""
         rows, lines, width = list[list[str]](), list[int](), len(self.names)
-        text = io.StringIO(block.decode(), newline="\n")
-        reader = csv.reader(text, delimiter=self.delimiter, strict=True)
-        while True:
-            line = first_line + reader.line_num
-            try:
-                row = next(reader)
-            except StopIteration:
-                return self._frame(rows).with_columns(pl.Series(LINE, lines, pl.Int64))
-            except csv.Error:
-                lost = first_line + reader.line_num - line
-                self.faults.wrong(line, None, "a quote is misplaced or never closed", lost)
-                continue
-            if not (essence := _essence(row)) or essence in self.top:
+        for line, row in self._rows(block, first_line, used):
+            if not (filled := essence(row)) or filled in self.top:
                 continue
             if self._fits(row):
-                rows.append(row[:width])
+                rows.append(row)
                 lines.append(line)
                 continue
             shown = quoted(self.delimiter.join(row))
@@ -142,48 +130,91 @@ class CsvCells:
                 self.faults.wrong(line, self.names[len(row)], f"the row {shown} is cut off")
             else:
                 self.faults.wrong(line, None, f"the row {shown} has {len(row)} cells, not {width}")
+        return self._frame(rows).with_columns(pl.Series(LINE, lines, pl.Int64))
+
+    def _rows(
+        self, block: bytes, first_line: int, used: set[int]
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Each row and its line. A stray quote is plain text, unless its cell is one that we use."""
+        lines = [line + "\n" for line in block.decode().split("\n")[:-1]]
+        reader = csv.reader(lines, delimiter=self.delimiter, strict=True)
+        while (start := reader.line_num) < len(lines):
+            try:
+                row = next(reader)
+            except csv.Error:
+                row = None
+            taken = lines[start : reader.line_num]
+            if row is not None and (
+                len(taken) == 1 or not quotes.swallowed_rows(taken, self.delimiter)
+            ):
+                yield first_line + start, row
+                continue
+            for line, text in enumerate(taken, first_line + start):
+                row, stray = quotes.split_as_typed(text, self.delimiter)
+                if stray & used or (stray and not self._fits(row)):
+                    self.faults.wrong(line, None, "a quote is misplaced or never closed")
+                else:
+                    notes.count("read {n} row{s} with a stray quote as typed", int(bool(stray)))
+                    yield line, row
+
+    def _is_data(self, row: list[str]) -> bool:
+        return self._fits(row) and essence(row) not in self.top
 
     def _fits(self, row: list[str]) -> bool:
         """A cell for each name, and after them nothing but delimiters."""
-        return len(row) >= len(self.names) and not _essence(row[len(self.names) :])
+        return len(row) >= len(self.names) and not essence(row[len(self.names) :])
 
     def _frame(self, rows: list[list[str]]) -> pl.DataFrame:
+        rows = [row[: len(self.names)] for row in rows]
         cells = pl.DataFrame(rows, dict.fromkeys(self.names, pl.String), orient="row")
         return cells.select(pl.all().replace("", None))
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+def first_rows(source: Source) -> list[list[str]]:
+    """The cells of a source's first lines, before anything is known of its columns."""
+    delimiter = _delimiter(source.head, lambda _: False)
+    return [_split(line, delimiter) for line in source.head[: limits.TITLE_LINES + 1]]
 
 
-def _essence(row: list[str]) -> tuple[str, ...]:
-    return tuple(filter(None, map(str.strip, row)))
+def _split(record: str, delimiter: str) -> list[str]:
+    return next(csv.reader([record], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def _find_header(head: list[str], is_known: Callable[[str], bool]) -> tuple[int, str]:
-    """The index and delimiter of the line with most known names; on a tie, the first full one."""
-    declared = re.fullmatch(r'"?sep=([ -~\t])"?[,;\t ]*', head[0], re.IGNORECASE)
-    lines = head[: limits.TITLE_LINES + 1]
-    candidates = []
-    for delimiter in declared[1] if declared and declared[1] != '"' else DELIMITERS:
-        rows = [_split(line, delimiter) for line in lines]
-        for at, row in enumerate(rows):
-            if at >= bool(declared) and _essence(row):
-                known = len({name for name in row[: limits.COLUMNS] if is_known(name)})
-                fits = len(row) == len(rows[-1]) > 1
-                merit = (known * (known > 1), fits, -at, len(row))
-                candidates.append((merit, at, delimiter))
-    return max(candidates, key=lambda found: found[0])[1:] if candidates else (0, ",")
+def _first_records(head: list[str], delimiter: str, most: int) -> list[str]:
+    """Lines, joined where a quoted cell holds a line break."""
+    records, at = list[str](), 0
+    while at < len(head) and len(records) < most:
+        taken = head[at : at + 1]
+        if head[at].count('"') % 2:
+            ahead = head[at : at + WRAPPED_LINES]
+            reader = csv.reader(ahead, delimiter=delimiter, strict=True)
+            with suppress(csv.Error):
+                next(reader)
+                if not quotes.swallowed_rows(ahead[: reader.line_num], delimiter):
+                    taken = ahead[: reader.line_num]
+        records.append("\n".join(taken))
+        at += len(taken)
+    return records
 
 
-def _last_whole_record(block: bytes) -> int:
-    """Where to cut a block that ends inside quotes. A lone stray quote gives no place."""
-    end, inside = len(block), True
-    for _ in range(1000):
-        start = block.rfind(b"\n", 0, end - 1) + 1
-        inside ^= bool(block.count(b'"', start, end) % 2)
-        if not inside and len(block) - start <= limits.LINE_BYTES:
-            return start
-        if (end := start) == 0:
-            break
-    return len(block)
+def _delimiter(head: list[str], is_known: IsKnown) -> str:
+    """The one that is declared, or else the one that gives the best header."""
+    declared = re.fullmatch(r'"?sep=([ !#-~\t])"?[,;\t ]*', head[0], re.IGNORECASE)
+    if declared:
+        return declared[1]
+
+    def merit(delimiter: str) -> tuple[int, ...]:
+        records = _first_records(head, delimiter, limits.TITLE_LINES + 1)
+        return heading.best_row([_split(record, delimiter) for record in records], is_known)[0]
+
+    return max(DELIMITERS, key=merit)
+
+
+def _refuse_other_formats(source: Source) -> None:
+    for start, kind in NOT_TABLES.items():
+        # A log may begin in mid-sentence.
+        if any(re.match(start, line.strip()) for line in source.head[:3]):
+            raise DataError(
+                f"{source.name} is {kind}, a format that cowtools does not read; "
+                "convert it to CSV with a header"
+            )

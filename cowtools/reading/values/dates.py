@@ -7,7 +7,8 @@ from functools import lru_cache
 import polars as pl
 
 from cowtools.errors import DataError
-from cowtools.reading.cells import by_distinct, quoted
+from cowtools.reading.cells import quoted
+from cowtools.tables.columns import by_distinct
 from cowtools.tables.settings import DateOrder
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

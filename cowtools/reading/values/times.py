@@ -1,13 +1,16 @@
 """Times in every form that we read, as the clock that was written and its offset."""
 
+import datetime as dt
 import re
+from contextlib import suppress
 
 import polars as pl
 
 from cowtools import clock, notes
 from cowtools.errors import DataError
-from cowtools.reading.cells import by_distinct, tidy
+from cowtools.reading.cells import quoted, tidy
 from cowtools.reading.values.dates import DATE, DateReader
+from cowtools.tables.columns import by_distinct
 from cowtools.tables.settings import Reading
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:([T ])\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?)?", re.ASCII)
@@ -16,7 +19,16 @@ CLOCK = (
     r"(?i)^(?<h>\d{1,2})(?:[:.](?<m>[0-5]\d)(?:[:.](?<s>[0-5]\d)(?:[.,](?<fraction>\d+))?)?)?"
     r"\s*(?:(?<half>[ap])\.?m\.?)?\s*(?<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$"
 )
-COMPACT = r"^((?:19|20)\d{6})T?(\d\d)(\d\d)(\d\d)(Z?)$"
+COMPACT_SECOND = r"^((?:19|20)\d{6})[T _-]?(\d\d)(\d\d)(\d\d)(Z?)$"
+COMPACT_MINUTE = r"^((?:19|20)\d{6})[T _-](\d\d)(\d\d)(Z?)$"
+# Digits alone, by their number, that may be a date and hour as well as a Unix time.
+YEAR_FIRST = {10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}
+OTHER_COMPACT = {
+    10: ("%y%m%d%H%M", "%d%m%Y%H", "%m%d%Y%H"),
+    12: ("%y%m%d%H%M%S", "%d%m%Y%H%M", "%m%d%Y%H%M"),
+}
+SAMPLED = 50
+USUAL_UNIX_SECONDS = (1e9, 2.1e9)  # 2001 to 2036
 UNIX = r"^\d+(\.\d*)?([eE]\+?\d+)?$"
 YEAR_1000, YEAR_9999 = -30_610_224_000 * clock.SECOND, 253_370_764_800 * clock.SECOND
 MILLISECONDS_FROM = 1e11  # as seconds, the year 5138; as milliseconds, 1973
@@ -45,7 +57,7 @@ class TimeReader:
         if len(todo):
             rest = by_distinct(cells.gather(todo), lambda some: self._slowly(some, place))
             times = pl.DataFrame(c.scatter(todo, rest.struct.field(c.name)) for c in times)
-        return times if hours is None else self._add_hours(times, tidy(hours), place)
+        return times if hours is None else self.add_hours(times, tidy(hours), place)
 
     def _slowly(self, cells: pl.Series, place: str) -> pl.Series:
         text = tidy(cells)
@@ -53,7 +65,7 @@ class TimeReader:
         return times.with_columns(wrong=times["wall"].is_null() & text.is_not_null()).to_struct()
 
     def _any_form(self, text: pl.Series, place: str) -> pl.DataFrame:
-        text = text.str.replace(COMPACT, "${1} ${2}:${3}:${4}${5}")
+        text = _spell_out_compact(text, place)
         parts = text.str.extract_groups(DATE_THEN_CLOCK).struct.unnest()
         self.dates.observe(parts["date"], place)
         of_day = by_distinct(parts["clock"].fill_null("0:00"), _clock).struct.unnest()
@@ -67,7 +79,7 @@ class TimeReader:
             offset=pl.when(unix.is_not_null()).then(0).otherwise("offset").cast(pl.Int16),
         )
 
-    def _add_hours(self, dates: pl.DataFrame, cells: pl.Series, place: str) -> pl.DataFrame:
+    def add_hours(self, dates: pl.DataFrame, cells: pl.Series, place: str) -> pl.DataFrame:
         hours = cells.cast(pl.Float64, strict=False)
         has_0, has_24 = (hours == 0).any(), (hours == 24).any()
         if self.first_hour is None and has_0 != has_24:
@@ -133,9 +145,45 @@ def _clock(text: pl.Series) -> pl.Series:
     return parts.select(pl.when(valid).then(micros).alias("micros"), "offset").to_struct()
 
 
+def _spell_out_compact(text: pl.Series, place: str) -> pl.Series:
+    """Part the hour from the date in such cells as 20240501T1000 and 2024050110."""
+    for length, form in YEAR_FIRST.items():
+        is_digits = text.str.contains(rf"^\d{{{length}}}$").fill_null(False)
+        digits = text.filter(is_digits)
+        digits = digits.gather_every(len(digits) // SAMPLED + 1)
+        # Of Unix times, under one in a hundred could pass for a date and hour.
+        if _share_in_form(digits, form) > 0.5:
+            text = text.str.pad_end(14, "0").zip_with(is_digits, text)
+            if length == 10:
+                notes.say(f"{place}: read as year, month, day and hour, not as Unix seconds")
+        elif any(_share_in_form(digits, other) == 1 for other in OTHER_COMPACT[length]):
+            if not digits.cast(pl.Float64).is_between(*USUAL_UNIX_SECONDS).all():
+                raise DataError(
+                    f"{place}: {quoted(digits[0])} could be a date and hour or a Unix time; "
+                    "write the times year first, as in 2024-05-01 10:00"
+                )
+            notes.say(f"{place}: read as Unix seconds, though they could be a date and hour")
+    text = text.str.replace(COMPACT_SECOND, "${1} ${2}:${3}:${4}${5}")
+    return text.str.replace(COMPACT_MINUTE, "${1} ${2}:${3}${4}")
+
+
+def _share_in_form(digits: pl.Series, form: str) -> float:
+    """The share of cells that are times of our era, when read in this form."""
+    fits = 0
+    for cell in digits:
+        with suppress(ValueError):
+            time = dt.datetime.strptime(cell, form)
+            fits += 1990 <= time.year < 2060 and time.strftime(form) == cell
+    return fits / max(len(digits), 1)
+
+
 def _unix(text: pl.Series, place: str) -> pl.Series:
     numbers = text.set(~text.str.contains(UNIX).fill_null(False), None)
-    numbers = numbers.cast(pl.Float64, strict=False)
+    return unix_micros(numbers.cast(pl.Float64, strict=False), place)
+
+
+def unix_micros(numbers: pl.Series, place: str) -> pl.Series:
+    """Unix seconds or milliseconds, as microseconds."""
     if not numbers.count():
         return numbers.cast(pl.Int64)
     if numbers.drop_nulls().is_between(*SPREADSHEET_DAYS).all():
