@@ -43,7 +43,7 @@ TIME_DATE, TIME_HOUR = "time (date)", "time (hour)"
 
 @dataclass(frozen=True)
 class Headed(Column):
-    """A column whose headings a vendor fixes. The first that a file fills comes before any other."""
+    """A column under a vendor's headings. The first that a file fills comes before any other."""
 
     headings: tuple[str, ...] = ()
     utc: bool = False  # times under those headings are in UTC, though they do not say so
@@ -178,6 +178,10 @@ class Header:
     def guesses(self, fit: Fit) -> list[list[candidates.Guess]]:
         """For each thing that is lacking, the unused columns that could be it."""
         return candidates.guesses(fit.lacks, self.sample.drop(fit.theirs.values(), strict=False))
+
+    def instead_of(self, column: Column, match: Match) -> str:
+        """What to try when the column that was taken for this one is of no use."""
+        return self.how_to_name(Fit(match.shape, match.theirs, [(column,)], []))
 
     def how_to_name(self, fit: Fit) -> str:
         """The options that would supply what is lacking, to paste where the content tells."""

@@ -135,7 +135,7 @@ class CsvCells:
     def _rows(
         self, block: bytes, first_line: int, used: set[int]
     ) -> Iterator[tuple[int, list[str]]]:
-        """Each row and its line. A stray quote is plain text, unless its cell is one that we use."""
+        """Each row and its line. A stray quote is plain text, unless we use its cell."""
         lines = [line + "\n" for line in block.decode().split("\n")[:-1]]
         reader = csv.reader(lines, delimiter=self.delimiter, strict=True)
         while (start := reader.line_num) < len(lines):
