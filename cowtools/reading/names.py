@@ -1,6 +1,7 @@
 """Which of a file's columns are ours."""
 
 import re
+import shlex
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
@@ -137,11 +138,13 @@ class Header:
     names: Sequence[str]
     sample: pl.DataFrame
     reading: Reading
+    other_sheets: Sequence[str] = ()  # of a workbook
 
     @property
     def shown(self) -> str:
         more = ", ..." * (len(self.names) > 12)
-        return (", ".join(name[:30] for name in self.names[:12]) or "none") + more
+        sheets = f", and the other sheets {', '.join(self.other_sheets)}" * bool(self.other_sheets)
+        return (", ".join(name[:30] for name in self.names[:12]) or "none") + more + sheets
 
     def match(self, shapes: Sequence[Shape]) -> Match:
         """Fit the first shape that has all it needs, or explain what the nearest one lacks."""
@@ -185,6 +188,9 @@ class Header:
 
     def how_to_name(self, fit: Fit) -> str:
         """The options that would supply what is lacking, to paste where the content tells."""
+        if self.other_sheets and not self.reading.role and not all(self.guesses(fit)):
+            sheets = (f"--sheet {shlex.quote(sheet)}" for sheet in self.other_sheets[:5])
+            return f"the table may be on another sheet, so try {' or '.join(sheets)}"
         if candidates.are_cells(self.names):
             return "its first line holds values, so add a line of column names"
         return candidates.advice(fit.lacks, self.guesses(fit), self.reading)
