@@ -49,7 +49,7 @@ class Traits:
         )
         for spell in self.life.spells:
             factor *= 1 + (EFFECTS[spell.event].get(trait, 1) - 1) * _severity(spell, self.time)
-        return factor
+        return np.asarray(factor)
 
     def fever(self) -> Floats:
         degrees = np.zeros(self.time.shape)

@@ -3,7 +3,7 @@
 #   make -f daily.mk -C /srv/farm -j 2
 #
 # It expects barn.csv and exports/YYYY-MM-DD.csv, each holding the calendar day that it is named for.
-# Write an export under another name and then rename it, so that a half-copied file is never read.
+# An export that changes is read again, whatever its mtime.
 #
 # A bout may cross midnight. So each day is run together with the days on either side, and then trimmed
 # to its own rows. A new export therefore also redoes the day before it.
@@ -14,41 +14,57 @@ SMOOTH ?= --align centre
 CUSUM ?=
 
 SHELL := bash
-.SHELLFLAGS := -euo pipefail -c
+# Every pipeline says this itself, because make 3.81 ignores .SHELLFLAGS.
+STRICT := set -o pipefail;
 .DELETE_ON_ERROR:
 
-DAYS := $(sort $(patsubst exports/%.csv,%,$(wildcard exports/????-??-??.csv)))
-FIXES := $(DAYS:%=fixes/%.csv)
+# nightly.sh reads the exports itself, and empties this. It may leave a day's fixes in several files.
+EXPORTS := $(wildcard exports/????-??-??.csv)
+READ_HERE := $(EXPORTS:exports/%=fixes/%)
+FIXES := $(sort $(READ_HERE) $(wildcard fixes/????-??-??.csv fixes/????-??-??@*.csv))
+day_of = $(firstword $(subst @, ,$(basename $(notdir $1))))
+DAYS := $(sort $(foreach file,$(FIXES),$(call day_of,$(file))))
 ZONED := $(DAYS:%=zoned/%.csv)
 HOURS := $(DAYS:%=hours/%.csv)
 BUDGETS := $(DAYS:%=budgets/%.csv)
 
-.PHONY: all
+.PHONY: all changed
 all: $(HOURS) $(BUDGETS)
 	@test -n "$(DAYS)" || { echo "no exports/YYYY-MM-DD.csv in $(CURDIR)" >&2; exit 1; }
 
 fixes zoned hours budgets:
 	mkdir -p $@
 
+# Beside each day's fixes are the times and the checksum that its export had. No copy can keep a
+# ctime, so the checksum is only needed when the times differ. The second stat is BSD's.
+times_of = { stat -L -c '%s %.9Y %.9Z' $1 2> /dev/null || stat -L -f '%z %Fm %Fc' $1; }
+CHANGED := $(shell for day in $(notdir $(EXPORTS)); do \
+  { read -r times && read -r sum; } 2> /dev/null < fixes/.$$day.read && \
+  { [ "$$times" = "$$($(call times_of,exports/$$day))" ] || [ "$$sum" = "$$(cksum < exports/$$day)" ]; } || \
+  echo fixes/$$day; done)
+$(CHANGED): changed
+
 # -o replaces its file only with a whole result, so a kill leaves no half target.
-$(FIXES): fixes/%.csv: exports/%.csv | fixes
+$(READ_HERE): fixes/%.csv: exports/%.csv | fixes
+	@$(call times_of,$<) > fixes/.$*.csv.part && cksum < $< >> fixes/.$*.csv.part
 	cow-read $(READ) $< -o $@
+	@mv fixes/.$*.csv.part fixes/.$*.csv.read
 
 # Pairs such as 2025-05-01+2025-05-02, each of which makes two days depend on each other's fixes.
 PAIRS := $(filter-out +% %+,$(join $(addsuffix +,$(DAYS)),$(wordlist 2,99999,$(DAYS))))
-neighbours = $(eval zoned/$(word 1,$1).csv zoned/$(word 2,$1).csv: $(1:%=fixes/%.csv))
-$(foreach pair,$(PAIRS),$(call neighbours,$(subst +, ,$(pair))))
+together = $(eval $(1:%=zoned/%.csv): $(foreach day,$1,$(filter fixes/$(day)%,$(FIXES))))
+$(foreach days,$(DAYS) $(PAIRS),$(call together,$(subst +, ,$(days))))
 
 # A step that is killed upstream looks like a short table to the next. So a pipeline's result takes
 # the target's name only after every step has succeeded.
-$(ZONED): zoned/%.csv: fixes/%.csv $(BARN) | zoned
-	cow-smooth $(SMOOTH) $(filter fixes/%,$^) | cow-cusum $(CUSUM) | cow-zones --barn $(BARN) > $@.part
+$(ZONED): zoned/%.csv: $(BARN) | zoned
+	$(STRICT) cow-smooth $(SMOOTH) $(sort $(filter fixes/%,$^)) | cow-cusum $(CUSUM) | cow-zones --barn $(BARN) > $@.part
 	mv $@.part $@
 
 TRIM = awk -v day=,$* 'NR == 1 || index($$0, day)' > $@.part && mv $@.part $@
 
 $(HOURS): hours/%.csv: zoned/%.csv | hours
-	cow-activity $< | $(TRIM)
+	$(STRICT) cow-activity $< | $(TRIM)
 
 $(BUDGETS): budgets/%.csv: zoned/%.csv | budgets
-	cow-stats budget $< | $(TRIM)
+	$(STRICT) cow-stats budget $< | $(TRIM)
