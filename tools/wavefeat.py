@@ -21,12 +21,15 @@ Memory:
   About 100,000 windows. The hours wait in a temporary file.
 
 Differences from the paper:
-  Guien et al. leave these open. Standard deviations divide by n - 1. Quantiles interpolate
-  linearly. Skewness and excess kurtosis are plain moment ratios. autocorr_d is Pearson's r between
-  the window and itself d hours later. The mode is of whole units, and the smallest on a tie. What
-  a flat window leaves undefined is 0. An approximation is rebuilt from its level's approximation
-  coefficients alone, with symmetric padding. The reference is approximated from midnight, and then
-  rotated.
+  The paper's quantiles are order statistics: q25 is the highest of the lowest quarter of the hours,
+  and q10, q75 and q90 likewise. Ours interpolate linearly, as NumPy's do, since 24 hours do not
+  divide into tenths.
+
+  Guien et al. leave the rest open. Standard deviations divide by n - 1. Skewness and excess
+  kurtosis are plain moment ratios. autocorr_d is Pearson's r between the window and itself d hours
+  later. The mode is of whole units, and the smallest on a tie. What a flat window leaves undefined
+  is 0. An approximation is rebuilt from its level's approximation coefficients alone, with
+  symmetric padding. The reference is approximated from midnight, and then rotated.
 
 Examples:
   cow-wavefeat hours.csv | cow-iforest | cow-stats days
@@ -56,7 +59,7 @@ def main(
     from cowtools.shell import models
     from cowtools.tables.shapes import hours_of
 
-    models.check_target(save_model)
+    models.check_target(save_model, FeatureModel)
     settings = FeatureSettings(column, feature_names(listed("--features", features, str)), fill)
     known = models.load(model, FeatureModel) if model else None
     if known:
