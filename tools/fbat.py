@@ -38,7 +38,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from cowtools.rhythm.settings import FourierSettings
-from cowtools.shell.app import App, refuse_beside, refuse_changes
+from cowtools.shell.app import App, ignored_beside, refuse_beside, refuse_changes
 from cowtools.shell.methods import Fourier
 from cowtools.shell.options import Harmonics, Model, Piped, SaveModel, Threshold, option
 
@@ -59,7 +59,7 @@ def main(
     from cowtools.shell import models
     from cowtools.tables.shapes import hours_of
 
-    models.check_target(save_model)
+    models.check_target(save_model, thresholds.FourierModel)
     settings = replace(settings, harmonics=harmonics)
     known = models.load(model, thresholds.FourierModel) if model else None
     if known:
@@ -73,6 +73,8 @@ def main(
     table = pipe.read(hours_of(settings.column))
     windows = pl.concat(fourier.score_windows(hours, settings) for hours in table)
     if not known and (windows.height or save_model):
+        if "label" in windows and "abnormal" in windows["label"]:
+            ignored_beside("where labels set the threshold", "percentile")
         known = thresholds.learn(windows, settings, percentile, per_cow)
     models.save(save_model, known)
     pipe.write((known or thresholds.FourierModel(settings, 0)).flag(windows))

@@ -69,7 +69,7 @@ def main(
         flag = flag_and_explain
     if threshold is not None:
         refuse_beside("beside --threshold", "false_alarms")
-    models.check_target(save_model)
+    models.check_target(save_model, forest.ForestModel)
     settings = replace(settings, false_alarms=false_alarms)
 
     if model:

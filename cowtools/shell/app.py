@@ -1,17 +1,15 @@
 """Turns a function and a docstring into a command, and runs it."""
 
-import atexit
-import gc
 import inspect
 import math
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from types import FrameType, ModuleType
+from types import ModuleType
 from typing import Annotated, Any, NoReturn, get_args
 
 import typer
@@ -19,7 +17,8 @@ from typer.core import TyperCommand, TyperGroup
 
 from cowtools import __version__, extras, notes
 from cowtools.errors import CowtoolsError, PartialFailure, UsageError
-from cowtools.shell import manual, stderr
+from cowtools.shell import clashes, manual, process, stderr
+from cowtools.writing import outputs
 
 OLD_PROCESSOR = "Missing required CPU features"  # polars warns so, just before it crashes
 
@@ -32,6 +31,11 @@ class Options:
     """Annotates a parameter that stands for a group of options: those of `build`."""
 
     build: Callable[..., Any]
+
+
+def given() -> frozenset[str]:
+    """The parameters whose options the user typed."""
+    return frozenset(_typed)
 
 
 def refuse_beside(reason: str, *parameters: str) -> None:
@@ -65,18 +69,7 @@ class App:
     subcommands: tuple[ModuleType, ...] = ()
 
     def __call__(self) -> NoReturn:
-        # Our matrices are small: BLAS threads cost more to start than they save.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        for number in (signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, _leave)
-        # Start-up makes a great many objects and no garbage. Our bulk is arrays, freed by count.
-        gc.set_threshold(300_000)
-        try:
-            status = self.run(sys.argv[1:])
-        except SystemExit as leaving:
-            status = int(leaving.code or 0)
-        _exit(status)
+        process.live(lambda: self.run(sys.argv[1:]))
 
     def run(self, arguments: list[str]) -> int:
         debugging = bool(os.environ.get("COWTOOLS_DEBUG"))
@@ -85,7 +78,7 @@ class App:
         warnings.filterwarnings("error", OLD_PROCESSOR)
         with stderr.reporting(self.name) as report:
             try:
-                status = self.command().main(arguments, self.name, standalone_mode=False)
+                return self._attempt(arguments, report)
             except (KeyboardInterrupt, typer.Abort):
                 return 128 + signal.SIGINT
             except SystemExit:
@@ -93,12 +86,20 @@ class App:
             except BaseException as error:  # a panic in polars is not an Exception
                 if debugging:
                     raise
-                if isinstance(error, PartialFailure):
-                    report.finish()
                 message, status = self._explain(error)
                 report.fail(message)
-            if not status:
-                report.finish()
+                return status
+
+    def _attempt(self, arguments: list[str], report: stderr.Report) -> int:
+        try:
+            status = self.command().main(arguments, self.name, standalone_mode=False)
+        except PartialFailure:
+            process.succeed()
+            report.finish()
+            raise
+        if not status:
+            process.succeed()
+            report.finish()
         return int(status or 0)
 
     def command(self) -> Any:
@@ -131,28 +132,32 @@ class _Command(TyperCommand):
     def get_help(self, ctx: Any) -> str:
         return manual.short_help(self, ctx.command_path)
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with _ending_at_a_closed_pipe(), outputs.blaming("stdout"):  # --help is printed in here
+            return super().parse_args(ctx, args)
+
 
 class _Group(TyperGroup):
     def get_help(self, ctx: Any) -> str:
         return manual.short_help(self, ctx.command_path)
 
-
-def _exit(status: int) -> NoReturn:
-    """Skip the interpreter's teardown: it is slow, and a thread may still be inside polars."""
-    atexit._run_exitfuncs()
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, AttributeError):
-            stream.flush()
-    os._exit(status)
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with _ending_at_a_closed_pipe(), outputs.blaming("stdout"):
+            return super().parse_args(ctx, args)
 
 
-def _leave(number: int, _frame: FrameType | None) -> NoReturn:
-    raise SystemExit(128 + number)  # unwinds, so that a half-written file is removed
+@contextmanager
+def _ending_at_a_closed_pipe() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        outputs.commit(only_new_files=True)  # as in `cow-sim --save-barn barn.csv | head`
+        raise typer.Exit(128 + signal.SIGPIPE) from None
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"cowtools {__version__}")
+        print(f"cowtools {__version__}", flush=True)
         raise typer.Exit
 
 
@@ -176,6 +181,7 @@ def _common(
             raise UsageError(f"{parameter.opts[0]} needs a finite number")
         if source and source.name == "COMMANDLINE":
             _typed[name] = parameter.opts[0]
+    clashes.refuse({option: context.params.get(name) for name, option in _typed.items()})
 
 
 def _group_of(parameter: inspect.Parameter) -> Options | None:
@@ -203,10 +209,8 @@ def _flat(main: Main) -> Main:
 
     def flat(**values: Any) -> None:
         _call(_common, values)
-        try:
+        with _ending_at_a_closed_pipe():
             _call(main, values)
-        except BrokenPipeError:
-            raise typer.Exit(128 + signal.SIGPIPE) from None
 
     parameters = _leaves(main) + _leaves(_common)
     flat.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -6,6 +6,7 @@ import math
 import os
 import types
 from functools import cache
+from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from cowtools.errors import CowtoolsError, DataError, UsageError
@@ -22,26 +23,31 @@ M = TypeVar("M")
 _fields = cache(get_type_hints)
 
 
-def check_target(path: str | None) -> None:
-    """Refuse, before any work is done, to replace a file that is not a model."""
+def check_target(path: str | None, kind: type) -> None:
+    """Refuse, before any work is done, to replace a file that is not this command's model."""
     if path is None or not os.path.lexists(path):
         return
     try:
-        _document(path)
+        if not os.path.isfile(path):
+            raise DataError
+        command = _document(path).get("command")
     except DataError:
         raise UsageError(f"{path} exists and is not a model; name another file") from None
+    if command != KINDS[kind.__name__] and command in KINDS.values():
+        raise UsageError(f"{path} exists and is a model for {command}; name another file")
 
 
 def save(path: str | None, model: Any) -> None:
     if path is None:
         return
-    check_target(path)
+    check_target(path, type(model))
     head = {"format": FORMAT, "version": VERSION, "command": KINDS[type(model).__name__]}
     members = (
         f" {json.dumps(key)}: {json.dumps(value, allow_nan=False, separators=(',', ':'))}"
         for key, value in (head | dataclasses.asdict(model)).items()
     )
-    outputs.write(os.path.abspath(path), [("{\n" + ",\n".join(members) + "\n}\n").encode()])
+    text = "{\n" + ",\n".join(members) + "\n}\n"
+    outputs.write("./-" if path == "-" else path, [text.encode()])
 
 
 def load(path: str, kind: type[M]) -> M:
@@ -67,12 +73,7 @@ def load(path: str, kind: type[M]) -> M:
 
 def _document(path: str) -> dict[str, Any]:
     try:
-        if not os.path.isfile(path) and os.path.exists(path):
-            raise ValueError
-        if os.path.getsize(path) > limits.WHOLE_FILE_BYTES:
-            raise ValueError
-        with open(path, "rb") as stream:
-            document = json.load(stream)
+        document = json.loads(_contents(path))
         if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
             raise ValueError
     except OSError as error:
@@ -82,6 +83,19 @@ def _document(path: str) -> dict[str, Any]:
             f"{path} is damaged or is not a model; make one with --save-model"
         ) from error
     return document
+
+
+def _contents(path: str) -> bytearray:
+    """A file or a pipe, up to the limit."""
+    if os.path.getsize(path) > limits.WHOLE_FILE_BYTES or Path(path).is_char_device():
+        raise ValueError
+    data = bytearray()
+    with open(path, "rb") as stream:
+        while block := stream.read(limits.MIB):
+            data += block
+            if len(data) > limits.WHOLE_FILE_BYTES:
+                raise ValueError
+    return data
 
 
 def _build(hint: Any, value: Any, name: str) -> Any:

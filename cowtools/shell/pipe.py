@@ -1,12 +1,15 @@
 """A command's two ends: the table that it reads and the one that it writes."""
 
+import os
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cowtools.errors import UsageError
-from cowtools.tables.settings import Format, Reading, Writing
+from cowtools.tables.settings import Format, Reading
+from cowtools.writing import outputs
+from cowtools.writing.settings import BINARY, ENDINGS, Writing, ending
 
 if TYPE_CHECKING:
     import polars as pl
@@ -20,6 +23,7 @@ class Input:
     names: list[str]
     reading: Reading
     was_json: bool = False
+    table: "Table | None" = None  # once read: the output follows its format and its order
 
     @property
     def files(self) -> list[str]:
@@ -30,9 +34,8 @@ class Input:
     def read(self, shapes: "Shapes", each: "Step | None" = None) -> "Table":
         from cowtools.reading import reader
 
-        table = reader.read(self.files, shapes, self.reading, each)
-        self.was_json = table.is_json
-        return table
+        self.table = reader.read(self.files, shapes, self.reading, each)
+        return self.table
 
     def read_side(self, role: str, file: str, shapes: "Shapes") -> "pl.DataFrame":
         from cowtools.reading import reader
@@ -46,16 +49,15 @@ class Output:
     file: str | None
 
     def __post_init__(self) -> None:
-        if self.to == "xlsx" and self.on_terminal:
-            raise UsageError("a spreadsheet cannot go to a terminal; add -o FILE.xlsx")
+        if self.to in BINARY and self.on_terminal:
+            raise UsageError(f"{BINARY[self.to]} cannot go to a terminal; add -o FILE.{self.to}")
 
     @property
     def on_terminal(self) -> bool:
-        return self.file is None and sys.stdout.isatty()
+        number = outputs.descriptor(self.file)
+        return self.file == "/dev/tty" if number is None else os.isatty(number)
 
     def write_bytes(self, data: bytes) -> None:
-        from cowtools.writing import outputs
-
         outputs.write(self.file, [data])
 
     def write(
@@ -64,15 +66,38 @@ class Output:
         like: Input | None = None,
         for_people: bool = False,
     ) -> None:
-        """Write as --to says, else in the input's format. `for_people`: a table on a terminal."""
+        """Write as --to or the file's ending says, else in the input's format.
+
+        `for_people`: a table on a terminal. A series of frames must come by cow, unless it comes
+        from `Table.in_order`.
+        """
         from cowtools.writing import writer
 
-        to: Format = "ndjson" if like and like.was_json else "csv"
-        if (self.file or "").lower().endswith(".xlsx"):
-            to = "xlsx"
-        elif for_people and self.on_terminal:
-            to = "table"
-        writer.write(frames, Writing(self.to or to, self.file, like.reading.tz if like else None))
+        table = like.table if like else None
+        writing = Writing(
+            to=self.to or self._format(like, for_people),
+            output=self.file,
+            tz=like.reading.tz if like else None,
+            by_cow=lambda: table is None or table.gives_cows_in_order,
+        )
+        writer.write(frames, writing)
+
+    def _format(self, like: Input | None, for_people: bool) -> Format:
+        if named := ENDINGS.get(ending(self.file or "")):
+            return named
+        if for_people and self.file is None and self.on_terminal:
+            return "table"
+        if like and (like.was_json or (like.table and like.table.is_json)):
+            return "ndjson"
+        was_arrow = like and getattr(like.table, "format", None) == "arrow"
+        return "arrow" if was_arrow and not (self.on_terminal or self._is_named_csv) else "csv"
+
+    @property
+    def _is_named_csv(self) -> bool:
+        """By -o, or by the shell's `>` where the system tells, as Linux does."""
+        number = outputs.descriptor(self.file)
+        name = self.file if number is None else os.path.realpath(f"/dev/fd/{number}")
+        return ending(name or "") == ".csv"
 
 
 @dataclass(frozen=True)

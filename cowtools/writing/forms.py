@@ -1,27 +1,51 @@
-"""How times and numbers are spelled on the way out."""
+"""The values that are written: numbers rounded, and times typed or spelled."""
 
 import re
 from functools import cache
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from cowtools import clock
-from cowtools.reading.cells import by_distinct
+from cowtools.tables.columns import by_distinct
 
 POSITIONS = ("x", "y")
 USUALLY_WHOLE = re.compile(r"(\w+_)?seconds|rest|alley|eat|standing|steps|visits|fixes")
 SIGNIFICANT_DIGITS = 10
 WORTH_A_TABLE = 20_000  # rows from which looking up each second of the day beats formatting it
+DAY_SECONDS = 86_400
+STAMP = np.dtype([("date", "V11"), ("time", "u8")])  # 2025-05-01T and 06:30:00, as bytes
+
+
+def times_in(frame: pl.DataFrame) -> list[str]:
+    return [name for name in frame.columns if clock.offset(name) in frame]
+
+
+def is_by_cow(frame: pl.DataFrame) -> bool:
+    if frame.schema.get("cow") != pl.String:
+        return False
+    return not frame["cow"].has_nulls() and frame["cow"].is_sorted()
 
 
 def visible(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
-    """The columns that are written, with times as ISO 8601 text and numbers rounded."""
-    times = [name for name in frame.columns if clock.offset(name) in frame]
+    """The columns that are written as text, with times in ISO 8601."""
+    frame = settled(frame, tz)
+    return without_hidden(frame.with_columns(_iso(frame, name) for name in times_in(frame)))
+
+
+def settled(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
+    """What every format carries: rounded numbers, and times on the clock of `tz` if it is given."""
     if tz:
-        frame = frame.with_columns(clock.in_zone(name, tz) for name in times)
-    rounded = [_round(name) for name, dtype in frame.schema.items() if dtype == pl.Float64]
-    frame = frame.with_columns(*(_iso(frame, name) for name in times), *rounded)
+        frame = frame.with_columns(clock.in_zone(name, tz) for name in times_in(frame))
+    return frame.with_columns(
+        _to_millimetres(column) if column.name in POSITIONS else _to_digits(column.name)
+        for column in frame
+        if column.dtype == pl.Float64
+    )
+
+
+def without_hidden(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.drop(name for name in frame.columns if name.startswith(clock.HIDDEN))
 
 
@@ -39,42 +63,55 @@ def spelled(frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _round(name: str) -> pl.Expr:
-    if name in POSITIONS:
-        # Means of millimetres often end in exactly half of one. The nudge sends all such ties the
-        # same way, so that moving the barn's origin cannot change a result.
-        return (pl.col(name) * 1000 + 0.50001).floor() / 1000
+def _to_millimetres(metres: pl.Series) -> pl.Series:
+    # Means of millimetres often end in exactly half of one. The nudge sends all such ties the same
+    # way, so that moving the barn's origin cannot change a result.
+    millimetres = np.floor(metres.to_numpy() * 1000 + 0.50001)
+    # polars would multiply by 0.001, which can miss the number that the three decimals stand for.
+    return pl.Series(metres.name, millimetres / 1000, nan_to_null=True)
+
+
+def _to_digits(name: str) -> pl.Expr:
     value = pl.col(name)
     plain = pl.when(value == 0).then(value.abs()).when(value.is_finite()).then(value)  # never -0
     return plain.round_sig_figs(SIGNIFICANT_DIGITS)
 
 
 def _iso(frame: pl.DataFrame, name: str) -> pl.Series:
-    wall = frame.select(clock.wall(name)).to_series()
+    offsets = frame[clock.offset(name)]
+    wall = frame.select(clock.wall(name)).to_series() if offsets.count() else frame[name]
     text = _look_up(wall) if len(wall) >= WORTH_A_TABLE and not wall.has_nulls() else None
     if text is None:
         text = wall.dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
-    offsets = frame[clock.offset(name)]
     if offsets.count():
         text += by_distinct(offsets.cast(pl.String), _zones).fill_null("")
     return text.alias(name)
 
 
 def _look_up(wall: pl.Series) -> pl.Series | None:
+    """Whole seconds, put together from tables of the days and of a day's seconds."""
     micros = wall.to_physical().to_numpy()
     seconds = micros // clock.SECOND
-    days = seconds // 86400
+    days = seconds // DAY_SECONDS
     first, last = int(days.min()), int(days.max())
     if last - first > len(wall) or (seconds * clock.SECOND != micros).any():
         return None
     dates = pl.int_range(first, last + 1, eager=True).cast(pl.Date).dt.to_string("%Y-%m-%dT")
-    of_day = (seconds - days * 86400).astype(np.uint32)
-    return dates.gather((days - first).astype(np.uint32)) + _seconds_of_a_day().gather(of_day)
+    packed = "".join(dates).encode()
+    if len(packed) != len(dates) * STAMP["date"].itemsize:  # a year that lacks four digits
+        return None
+    stamps = np.empty(len(wall), STAMP)
+    stamps["date"] = np.frombuffer(packed, STAMP["date"]).take(days - first)
+    stamps["time"] = _seconds_of_a_day().take(seconds - days * DAY_SECONDS)
+    letters = pl.Series(stamps.view(np.uint8).reshape(len(wall), STAMP.itemsize))
+    return letters.cast(pl.List(pl.UInt8)).cast(pl.Binary).cast(pl.String)
 
 
 @cache
-def _seconds_of_a_day() -> pl.Series:
-    return (pl.int_range(86400, eager=True) * 10**9).cast(pl.Time).dt.to_string("%H:%M:%S")
+def _seconds_of_a_day() -> NDArray[np.uint64]:
+    minutes = np.array([b"%02d:%02d:" % divmod(minute, 60) for minute in range(24 * 60)])
+    seconds = np.array([b"%02d" % second for second in range(60)])
+    return np.frombuffer(np.add(minutes[:, np.newaxis], seconds), np.uint64)
 
 
 def _zones(offsets: pl.Series) -> pl.Series:

@@ -1,61 +1,127 @@
-"""Where bytes go: stdout, or a file that is replaced whole or not at all."""
+"""Where bytes go: a stream that is marked if it breaks off, or a file that is replaced whole."""
 
+import errno
 import os
-import stat
+import select
 import sys
+import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from contextlib import contextmanager
 
 from cowtools import notes
 from cowtools.errors import DataError
-from cowtools.reading.sources import widen_pipe
+from cowtools.tables.pipes import widen_pipe
+from cowtools.writing.drafts import Draft
+from cowtools.writing.guards import Guard
+from cowtools.writing.settings import PACKED
+
+STDOUT = 1
+MOST_LINKS = 40
+GZIP_LEVEL = 3  # several times as fast as the usual 6, and little larger
+
+_pending: list[Draft | Guard] = []
+_is_held = False
 
 
 def write(path: str | None, blocks: Iterable[bytes]) -> None:
-    with _opened(path) as stream:
-        on_terminal = stream.isatty()
-        for block in blocks:
-            if on_terminal:
-                notes.end_progress()
-            stream.write(block)
+    """Write to a path, or to stdout. After `hold`, the result waits for `commit`."""
+    if path and path.lower().endswith(PACKED):
+        blocks = _gzipped(blocks)
+    try:
+        with blaming("stdout" if path is None or path == "-" else path):
+            _write(path, blocks)
+        if not _is_held:
+            commit()
+    finally:
+        if not _is_held:
+            abandon()
+
+
+def hold() -> None:
+    """From here on, all that is written stands or falls together."""
+    global _is_held
+    _is_held = True
+
+
+def commit(only_new_files: bool = False) -> None:
+    """Put the files in place, and then let the streams end as whole ones."""
+    for draft in [each for each in _pending if isinstance(each, Draft)]:
+        if draft.is_whole and not (only_new_files and os.path.exists(draft.path)):
+            with blaming(draft.path):
+                draft.put_in_place()
+    for guard in _pending:
+        if isinstance(guard, Guard) and not only_new_files:
+            guard.dismiss()
+
+
+def abandon() -> None:
+    """Remove the drafts and mark the streams that were not committed."""
+    for each in _pending:
+        each.abandon()
+    _pending.clear()
+
+
+def descriptor(path: str | None) -> int | None:
+    """The open file that a name such as /dev/stderr stands for, which must not be replaced."""
+    if path is None or path == "-":
+        return STDOUT
+    for _ in range(MOST_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) == os.path.realpath("/dev/fd"):
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
 
 
 @contextmanager
-def _opened(path: str | None) -> Iterator[BinaryIO]:
-    to_stdout = path in (None, "-", "/dev/stdout")
+def blaming(name: str) -> Iterator[None]:
     try:
-        if path is None or to_stdout:
-            sys.stdout.flush()
-            with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
-                widen_pipe(stream)
-                yield stream
-        elif os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
-            with open(path, "wb") as stream:
-                yield stream
-        else:
-            with _replacing(os.path.realpath(path)) as stream:
-                yield stream
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise DataError(
-            f"cannot write {'stdout' if to_stdout else path}: {error.strerror}"
-        ) from error
+        raise DataError(f"cannot write {name}: {error.strerror}") from error
 
 
-@contextmanager
-def _replacing(path: str) -> Iterator[BinaryIO]:
-    folder, name = os.path.split(path)
-    draft = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
-    try:
-        with open(draft, "xb") as stream:
-            with suppress(FileNotFoundError):
-                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(draft, path)
-    finally:
-        with suppress(OSError):
-            os.unlink(draft)
+def _gzipped(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(GZIP_LEVEL, wbits=31)
+    yield from map(packer.compress, blocks)
+    yield packer.flush()
+
+
+def _write(path: str | None, blocks: Iterable[bytes]) -> None:
+    if (number := descriptor(path)) is not None:
+        if number == STDOUT and sys.stdout is None:
+            raise OSError(errno.EBADF, "it is closed")
+        _to_stream(number, blocks)
+        return
+    assert path is not None
+    if os.path.exists(path) and not os.path.isfile(path):  # a device or a named pipe
+        with open(path, "wb") as stream:
+            guard = _to_stream(stream.fileno(), blocks)
+        guard.dismiss()  # its reader may have to finish before we can write anything else
+        return
+    draft = Draft(path)
+    _pending.append(draft)  # before its file exists, so that a signal cannot leave that behind
+    draft.write(blocks)
+
+
+def _to_stream(number: int, blocks: Iterable[bytes]) -> Guard:
+    on_terminal = os.isatty(number)
+    guard = Guard(number)
+    _pending.append(guard)
+    with open(number, "wb", buffering=0, closefd=False) as stream:
+        widen_pipe(stream)
+        for block in blocks:
+            if on_terminal:
+                notes.end_progress()
+            else:
+                guard.post()
+            rest = memoryview(block)
+            while rest:
+                if (written := stream.write(rest)) is None:  # another program made it non-blocking
+                    select.select([], [number], [])
+                rest = rest[written:]
+    return guard

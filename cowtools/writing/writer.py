@@ -4,41 +4,55 @@ import io
 import itertools
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
-from cowtools.reading.formats import json_cells
 from cowtools.tables.ahead import ahead
-from cowtools.tables.settings import Writing
+from cowtools.tables.verbatim import as_text
 from cowtools.writing import forms, outputs
+from cowtools.writing.settings import Writing
 
-SLICE_CELLS = 1_000_000
+SLICE_CELLS = 750_000
 
 
 def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> None:
     """Write frames that share their columns as one table. There must be at least one."""
-    parts = (forms.visible(part, writing.tz) for part in _slices(frames))
+    if isinstance(frames, pl.DataFrame):
+        writing = replace(writing, by_cow=partial(forms.is_by_cow, frames))
+        frames = [frames]
+    # Computing, preparing, spelling and writing each have a thread, and so share the cores.
+    outputs.write(writing.output, ahead(_blocks(_slices(ahead(frames)), writing)))
+
+
+def _blocks(parts: Iterator[pl.DataFrame], writing: Writing) -> Iterator[bytes]:
     if writing.to == "ndjson":
-        blocks = _ndjson(parts)
-    elif writing.to == "csv":
-        blocks = _csv(map(json_cells.as_text, parts))
-    else:
-        from cowtools.writing import for_people
+        return _ndjson(ahead(forms.visible(part, writing.tz) for part in parts))
+    parts = map(as_text, parts)
+    if writing.to == "csv":
+        return _csv(ahead(forms.spelled(forms.visible(part, writing.tz)) for part in parts))
+    if writing.to in ("arrow", "parquet"):
+        from cowtools.writing import columnar
 
-        whole = pl.concat(map(json_cells.as_text, parts))
-        blocks = iter([for_people.xlsx(whole) if writing.to == "xlsx" else for_people.table(whole)])
-    outputs.write(writing.output, blocks)
+        parts = (forms.settled(part, writing.tz) for part in parts)
+        is_arrow = writing.to == "arrow"
+        return columnar.arrow(parts, writing.by_cow) if is_arrow else columnar.parquet(parts)
+    from cowtools.writing import for_people
+
+    whole = pl.concat(forms.visible(part, writing.tz) for part in parts)
+    return iter([for_people.xlsx(whole) if writing.to == "xlsx" else for_people.table(whole)])
 
 
-def _slices(frames: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    for frame in [frames] if isinstance(frames, pl.DataFrame) else ahead(frames):
+def _slices(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    for frame in frames:
         yield from frame.iter_slices(SLICE_CELLS // frame.width) if frame.height else [frame]
 
 
 def _csv(parts: Iterator[pl.DataFrame]) -> Iterator[bytes]:
     for number, part in enumerate(parts):
         buffer = io.BytesIO()
-        forms.spelled(part).write_csv(buffer, include_header=number == 0)
+        part.write_csv(buffer, include_header=number == 0)
         yield buffer.getvalue()
 
 

@@ -1,0 +1,82 @@
+"""A command as a process: how it is set up, stopped by a signal, and ended."""
+
+import atexit
+import gc
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from types import FrameType
+from typing import NoReturn
+
+from cowtools import notes
+from cowtools.writing import outputs
+
+# Those that would end the process, and that do not stand for a crash.
+STOPS = (
+    *(signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT),
+    *(signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM, signal.SIGXCPU),
+)
+WORKERS_SECONDS = 5  # how long worker processes may take to be shut down
+
+_is_succeeding = False
+_stopped_by = 0
+
+
+def live(work: Callable[[], int]) -> NoReturn:
+    """Do the work, and exit with its status. Whatever it has not committed is abandoned."""
+    # Our matrices are small: BLAS threads cost more to start than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Start-up makes a great many objects and no garbage. Our bulk is arrays, freed by count.
+    gc.set_threshold(300_000)
+    _fill_closed_streams()
+    outputs.hold()
+    for number in STOPS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    try:
+        status = work()
+    except SystemExit as leaving:
+        status = int(leaving.code or 0)
+    finally:
+        outputs.abandon()
+    # The interpreter's teardown is skipped: it is slow, and a thread may still be inside polars.
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    os._exit(128 + _stopped_by if _stopped_by else status)
+
+
+def succeed() -> None:
+    """Put the outputs in place. From here on, a signal is too late to stop the run."""
+    global _is_succeeding
+    _is_succeeding = True
+    if not _stopped_by:
+        outputs.commit()
+
+
+def _fill_closed_streams() -> None:
+    """Otherwise a file of ours would get the number of stdout or stderr, and their bytes too."""
+    while (number := os.open(os.devnull, os.O_RDONLY)) <= 2:
+        os.set_inheritable(number, True)
+    os.close(number)
+
+
+def _stop(number: int, _frame: FrameType | None) -> None:
+    """Leave at once if we can: an exception raised here may be swallowed, or printed."""
+    global _stopped_by
+    if _is_succeeding or _stopped_by:
+        return
+    _stopped_by = number
+    with suppress(RuntimeError):  # we may have interrupted a write to stderr
+        notes.end_progress()
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    outputs.abandon()
+    if not getattr(sys.modules.get("multiprocessing"), "active_children", list)():
+        os._exit(128 + number)
+    # Workers would outlive us and hold the pipes open, so unwind through the code that ends them.
+    signal.signal(signal.SIGALRM, lambda *_: os._exit(128 + number))
+    signal.alarm(WORKERS_SECONDS)
+    raise SystemExit
