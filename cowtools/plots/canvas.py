@@ -1,7 +1,8 @@
 """One look for all figures, and the same bytes for the same input."""
 
 import io
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,18 +12,22 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
 from cowtools import clock, notes
+from cowtools.errors import require
+from cowtools.plots.settings import DPI, Drawing
 
 # Okabe and Ito's colours, which stay apart for colour-blind eyes.
-BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = (
-    *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#777777"),
-)
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#777777")
+BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = COLOURS
+PALE = "#e4e4e4"  # what was not seen
+MARKERS = "os^DvP"
 USE_COLOURS = {"rest": BLUE, "eat": GREEN, "alley": ORANGE}
 LABEL_COLOURS = {"fuzzy": ORANGE, "abnormal": PINK, "excluded": GREY}
 STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY]})",
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -30,23 +35,51 @@ STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "font.size": 9,
     "legend.frameon": False,
-    "savefig.dpi": 130,
+    "pdf.fonttype": 42,  # journals refuse Type 3
     "svg.hashsalt": "cowtools",
     "text.parse_math": False,  # a cow may be called $x$
 }
+PRINT: dict[Any, Any] = {"font.size": 8, "axes.titlesize": 8, "figure.labelsize": 8}
+UNDATED: dict[str, dict[str, None]] = {
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+# For ticks that are years, months, days, hours, minutes or seconds apart.
+DATE_FORMATS = {
+    "formats": ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"],
+    "zero_formats": ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"],
+    "offset_formats": ["", "", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y"],
+}
+DATE_INCHES = 0.6
+MOST_PIXELS, LONGEST_SIDE = 150_000_000, 60_000
+MOST_TICK_NAMES = 60
 
 
 @contextmanager
-def styled() -> Iterator[None]:
+def styled(more: dict[Any, Any] | None = None) -> Iterator[None]:
     with mpl.rc_context():
         mpl.rcdefaults()
-        mpl.rcParams.update(STYLE)
+        mpl.rcParams.update(STYLE | (more or {}))
         yield
 
 
 def plain(text: str) -> str:
-    """Text from the data, fit to be drawn."""
-    return notes.inert(text)[:60]
+    """Text from the data, fit to be drawn. Matplotlib hides a label that starts with _."""
+    return " " * text.startswith("_") + notes.inert(text)[:60]
+
+
+def figures_of(value: float, digits: int = 3) -> str:
+    """A number to so many significant digits, without an exponent."""
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def marker(number: int) -> str:
+    return MARKERS[number % len(MARKERS)]
 
 
 def panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
@@ -54,19 +87,76 @@ def panels(count: int, columns: int, width: float, height: float) -> tuple[Figur
     columns = min(columns, count)
     rows = -(-count // columns)
     figure = Figure(figsize=(columns * width, rows * height + 0.4))
-    return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
+    grid = figure.add_gridspec(rows, columns)
+    return figure, [figure.add_subplot(grid[at]) for at in range(count)]
+
+
+def page(
+    drawing: Drawing, count: int, height: float, narrowest: float = np.inf
+) -> tuple[Figure, list[Axes]]:
+    """Panels across the drawing's width, in even rows, as many as fit if each needs `narrowest`."""
+    fitting = max(int(drawing.size.width // narrowest), 1)
+    rows = -(-count // fitting)
+    columns = -(-count // rows)
+    figure, all_axes = panels(count, columns, drawing.size.width / columns, height)
+    figure.set_figheight(drawing.size.height or figure.get_figheight())
+    return figure, all_axes
+
+
+def cow_page(
+    rows: pl.DataFrame, drawing: Drawing, height: float, narrowest: float = np.inf
+) -> tuple[Figure, list[tuple[Axes, pl.DataFrame]]]:
+    """A titled panel for each cow, with her rows."""
+    figure, all_axes = page(drawing, len(drawing.cows), height, narrowest)
+    for axes, cow in zip(all_axes, drawing.cows, strict=True):
+        axes.set_title(f"cow {plain(cow)}")
+    hers = (rows.filter(cow=cow) for cow in drawing.cows)
+    return figure, [pair for pair in zip(all_axes, hers, strict=True) if pair[1].height]
+
+
+def share_scales(all_axes: Sequence[Axes], across_is_time: bool = True) -> None:
+    """Give panels the same limits. Cows that were recorded far apart keep their own dates."""
+    across = np.array([axes.get_xlim() for axes in all_axes])
+    up = np.array([axes.get_ylim() for axes in all_axes])
+    far_apart = across_is_time and np.ptp(across) > 2 * np.ptp(across, axis=1).max()
+    for axes in all_axes:
+        axes.set_ylim(up.min(), up.max())
+        if not far_apart:
+            axes.set_xlim(across.min(), across.max())
+        if across_is_time and not far_apart and axes is not all_axes[-1]:
+            axes.tick_params(labelbottom=False)
+            axes.xaxis.get_offset_text().set_visible(False)
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Rows 0, 1, ... from the top. Of too many names, some are left out."""
+    step = -(-len(names) // (2 * MOST_TICK_NAMES))
+    axes.set_yticks(range(0, len(names), step), [plain(name) for name in names[::step]])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def height_of_rows(count: int) -> float:
+    return 0.7 + 0.15 * min(count, 2 * MOST_TICK_NAMES)
 
 
 def legend(figure: Figure) -> None:
-    """One legend for all the panels."""
+    """One legend for all the panels, in as many columns as fit."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        figure.legend(
-            [*entries.values()], [*entries], loc="outside lower center", ncols=min(len(entries), 6)
+    for columns in range(min(len(entries), 8), 0, -1):
+        box = figure.legend(
+            [*entries.values()],
+            [*entries],
+            loc="outside lower center",
+            ncols=columns,
+            columnspacing=1.2,
+            handletextpad=0.5,
         )
+        if columns == 1 or box.get_window_extent().width <= 0.98 * figure.bbox.width:
+            return
+        box.remove()
 
 
 def moments(rows: pl.DataFrame, column: str) -> NDArray[np.datetime64]:
@@ -76,10 +166,31 @@ def moments(rows: pl.DataFrame, column: str) -> NDArray[np.datetime64]:
     return rows.select(clock.wall(column)).to_series().to_numpy()
 
 
+def time_column(rows: pl.DataFrame) -> str:
+    """A window is drawn at its end, when it becomes known."""
+    return next(name for name in ("end", "time", "date") if name in rows)
+
+
+class _RoomyDates(mdates.AutoDateLocator):
+    """Leaves out the ticks whose labels would run into the one before."""
+
+    def __call__(self) -> list[float]:
+        axis: Any = self.axis
+        ticks = list(super().__call__())  # type: ignore[no-untyped-call]
+        if axis.axis_name == "y":
+            return ticks
+        inches = axis.axes.bbox.width / axis.figure.dpi
+        room = np.ptp(axis.get_view_interval()) * DATE_INCHES / inches
+        kept = ticks[:1]
+        for tick in ticks[1:]:
+            kept += [tick] if tick - kept[-1] >= room else []
+        return kept
+
+
 def time_ticks(axis: Any) -> None:
-    locator = mdates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    locator = _RoomyDates(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     axis.set_major_locator(locator)
-    axis.set_major_formatter(mdates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axis.set_major_formatter(mdates.ConciseDateFormatter(locator, **DATE_FORMATS))  # type: ignore[no-untyped-call]
 
 
 def with_breaks(
@@ -92,8 +203,31 @@ def with_breaks(
     return np.insert(times, at, times[at]), np.insert(values.astype(float), at, np.nan)
 
 
-def render(figure: Figure, form: str) -> bytes:
+def line(axes: Axes, rows: pl.DataFrame, values: pl.Series, **style: Any) -> None:
+    """Values over the rows' times. One with no neighbour gets a dot, or it would not show."""
+    times, heights = with_breaks(moments(rows, time_column(rows)), values.to_numpy())
+    missing = np.pad(np.isnan(heights), 1, constant_values=True)
+    alone = missing[:-2] & missing[2:]
+    axes.plot(times, heights, marker=".", ms=3, markevery=alone.tolist(), lw=0.9, **style)
+    time_ticks(axes.xaxis)
+
+
+def has_pixels(figure: Figure) -> bool:
+    return bool(figure.findobj(lambda part: isinstance(part, AxesImage) or part.get_rasterized()))
+
+
+def render(figure: Figure, form: str, dpi: int | None = None) -> bytes:
+    if form == "png" or has_pixels(figure):
+        width, height = figure.get_size_inches() * (dpi or DPI)
+        require(
+            width * height <= MOST_PIXELS and max(width, height) <= LONGEST_SIDE,
+            f"{width:,.0f} by {height:,.0f} pixels are too many; lower --dpi or --size",
+        )
+    elif dpi:
+        notes.say(f"--dpi has no effect on this {form.upper()}, which is all lines and text")
     buffer = io.BytesIO()
-    metadata = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
-    figure.savefig(buffer, format=form, metadata=metadata)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        figure.savefig(buffer, format=form, dpi=dpi or DPI, metadata=UNDATED[form])
+    if any("constrained_layout not applied" in str(warning.message) for warning in caught):
+        notes.say("the labels do not fit; give a larger --size, or fewer cows or measures")
     return buffer.getvalue()

@@ -1,83 +1,155 @@
-"""Which figure suits which table."""
+"""The figures by name, and the way from a table to a picture."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
 
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cowtools import notes
-from cowtools.errors import DataError
-from cowtools.plots import canvas, series, studies, tracks
+from cowtools.errors import DataError, require
+from cowtools.plots import (
+    budgets,
+    canvas,
+    groups,
+    hours,
+    network,
+    results,
+    scores,
+    series,
+    studies,
+    suitable,
+    timeline,
+    tracks,
+)
 from cowtools.plots.settings import Drawing
 from cowtools.reading.table import Table
-from cowtools.tables import shapes
-from cowtools.tables.shapes import COW, DATE, FLAG, LABEL, SCORE, STATE, USE, Column, Shape
+from cowtools.tables import verbatim
+from cowtools.tables.shapes import Shape
 
 SHOWN_COWS, MOST_COWS = 4, 48
-# Each panel's drawer, how many stand side by side, and their size in inches.
-PANELS: dict[str, tuple[Callable[[Axes, pl.DataFrame, Drawing], None], int, float, float]] = {
-    "track": (tracks.track, 2, 6, 4.2),
-    "graph": (tracks.graph, 2, 5.5, 4.2),
-    "state": (tracks.state, 1, 10, 2.4),
-    "heatmap": (series.heatmap, 1, 10, 2.6),
-    "scores": (series.scores, 1, 10, 2.2),
-    "intake": (series.intake, 1, 10, 2.6),
+Panel = Callable[[Axes, pl.DataFrame, Drawing], None]
+
+
+@dataclass(frozen=True)
+class Kind:
+    draw: Callable[[pl.DataFrame, Drawing], Figure]
+    # Unless some are named: the first few cows, all of them, or a table that has no cows.
+    cows: Literal["few", "all", "none"] = "none"
+    takes: tuple[str, ...] = ()  # the options that it heeds, of those that not every figure does
+    needs_herd: bool = False  # it is given the rows of the cows that it does not draw, too
+    only_by_name: bool = False  # or by --groups: it would fit too many tables
+
+    @property
+    def options(self) -> set[str]:
+        return {*self.takes, *(["cow"] if self.cows != "none" else [])}
+
+
+def _maps(panel: Panel, rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    figure, panels = canvas.cow_page(rows, drawing, 2.9 if len(drawing.cows) > 1 else 4.5, 3.2)
+    for axes, hers in panels:
+        panel(axes, hers, drawing)
+    canvas.share_scales([axes for axes, _ in panels], across_is_time=False)
+    return figure
+
+
+def _states(rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    figure, panels = canvas.cow_page(rows, drawing, 1.7)
+    for axes, hers in panels:
+        tracks.state(axes, hers, drawing)
+    canvas.share_scales(figure.axes)
+    return figure
+
+
+def _barn(_: pl.DataFrame, drawing: Drawing) -> Figure:
+    figure, (axes,) = canvas.page(drawing, 1, 4.5)
+    assert drawing.barn
+    tracks.barn(axes, drawing.barn)
+    return figure
+
+
+MAP_OPTIONS = ("barn", "crs", "sigma")
+KINDS = {
+    "track": Kind(partial(_maps, tracks.track), "few", (*MAP_OPTIONS, "stretch", "at")),
+    "graph": Kind(partial(_maps, tracks.graph), "few", MAP_OPTIONS),
+    "state": Kind(_states, "few", ("stretch", "at")),
+    "barn": Kind(_barn),
+    "heatmap": Kind(hours.heatmap, "few", ("column", "flags")),
+    "actogram": Kind(hours.actogram, "few", ("column",), only_by_name=True),
+    "day": Kind(hours.mean_day, "all", ("column", "measures", "groups"), only_by_name=True),
+    "scores": Kind(scores.scores, "few", ("column", "threshold"), needs_herd=True),
+    "alerts": Kind(scores.alerts, "all", only_by_name=True),
+    "intake": Kind(series.intake, "few", ("column",)),
+    "series": Kind(series.series, "few", ("column", "measures")),
+    "budget": Kind(budgets.stacked, "all", ("groups",)),
+    "groups": Kind(groups.points, "all", ("column", "measures", "groups"), only_by_name=True),
+    "network": Kind(network.network, "all", ("groups",)),
+    "timeline": Kind(timeline.timeline, "all"),
+    "effects": Kind(results.effects),
+    "pvalues": Kind(results.pvalues),
+    "measures": Kind(results.measures),
+    "check": Kind(results.check),
+    "sweep": Kind(studies.sweep),
+    "rates": Kind(studies.rates),
+    "lead": Kind(studies.lead),
+    "ranks": Kind(studies.ranks),
 }
-STUDIES = {
-    f.__name__: f
-    for f in (studies.sweep, studies.rates, studies.measures, studies.lead, studies.ranks)
-}
 
 
-def suitable(wanted: str | None, column: str | None) -> dict[Shape, str]:
-    """The tables that can be drawn, the most telling first, and the figure for each."""
-    marks = (FLAG.optional, LABEL.optional)
-    score = (SCORE.may_be_empty, *marks)
-    voters = (Column(name, "flag", "nothing") for name in series.MARKERS)
-    rates = (Column(name).optional for m in studies.MEASURES[1:] for name in (m, f"{m}_sd"))
-    method = Column("method", "text", spellings=("features",))
-    found = [
-        ("track", shapes.FIXES.plus(STATE.optional)),
-        ("state", shapes.TIMED.plus(STATE, Column("distance"))),
-        ("graph", shapes.PLACED_BOUTS.plus(USE.optional)),
-        ("track", shapes.PLACED_BOUTS),
-        ("heatmap", shapes.hours_of(column or "activity").plus(*marks)),
-        ("scores", shapes.WINDOWS.plus(*score)),
-        ("scores", Shape("alerts", (COW.may_be_empty, DATE, Column("kind", "text"), *score))),
-        ("intake", shapes.DAYS.plus(Column(column or "intake", needs="column"), *voters, *marks)),
-        ("scores", shapes.DAYS.plus(*score)),
-        ("sweep", _result(Column("smoothing", "text"), "sigma", "bouts")),
-        ("rates", _result(Column("event", "text"), "harmonics", "tpr", "fpr")),
-        ("measures", _result(method, "accuracy").plus(Column("accuracy_sd").optional, *rates)),
-        ("lead", _result(Column("distance"), "flagged", "rate")),
-        ("ranks", _result(Column("feature", "text"), "mean_rank", "critical_difference")),
-    ]
-    if column:  # a measure of windows or of days that is not their score
-        found.insert(5, ("scores", shapes.WINDOWS.plus(Column(column, needs="column"), *marks)))
-    return {shape: figure for figure, shape in found if wanted in (None, figure)}
+def candidates(
+    wanted: str | None, measures: Sequence[str], options: Collection[str]
+) -> dict[Shape, str]:
+    """The tables that can be drawn with these options, the most telling first, and their figure."""
+    found: dict[Shape, str] = {}
+    for name, shape in suitable.choices(measures):
+        kind = KINDS[name]
+        offered = name == wanted if wanted else "groups" in options or not kind.only_by_name
+        if offered and kind.options.issuperset(options):
+            found.setdefault(shape, name)
+    listed = " with ".join(f"--{option}" for option in options)
+    require(
+        found, f"{f'the {wanted} figure does not take' if wanted else 'no figure takes'} {listed}"
+    )
+    return found
 
 
-def draw(table: Table, figure: str, cows: Sequence[str], drawing: Drawing, form: str) -> bytes:
-    with canvas.styled():
-        if figure in STUDIES:
-            rows = table.whole()
-            return canvas.render(STUDIES[figure](rows) if rows.height else _blank(), form)
-        cows = _chosen(table.cows, cows)
-        batches = table if table.shape.order else [table.whole().sort("cow", "date")]
-        rows = pl.concat(batch.filter(pl.col("cow").is_in(cows)) for batch in batches)
-        if figure == "scores" and drawing.column in rows.columns:
-            rows = rows.with_columns(score=drawing.column)
-        return canvas.render(_panels(rows, figure, cows, drawing) if cows else _blank(), form)
+def is_morning_list(table: Table) -> bool:
+    """Alerts that are all flagged have no history to draw."""
+    is_alerts = {"kind", "score", "flag"}.issubset(table.columns)
+    return is_alerts and table.whole()["flag"].eq_missing(1).all()
 
 
-def _result(key: Column, *numbers: str) -> Shape:
-    return Shape("a study's result", (key, *(Column(name) for name in numbers)))
+def compose(table: Table, name: str, drawing: Drawing) -> Figure:
+    """To be called, and rendered, within canvas.styled."""
+    kind = KINDS[name]
+    if kind.cows != "none":
+        drawing = replace(drawing, cows=_chosen(table, drawing.cows, kind))
+    rows = _rows(table, () if kind.needs_herd else drawing.cows)
+    if rows.is_empty():
+        figure, (axes,) = canvas.page(drawing, 1, 0.6)
+        axes.text(0.5, 0.5, "no rows", ha="center", va="center")
+        axes.set_axis_off()
+        return figure
+    figure = kind.draw(rows, drawing)
+    if not any(axes.get_legend() for axes in figure.axes):
+        canvas.legend(figure)
+    return figure
 
 
-def _chosen(present: set[str], wanted: Sequence[str]) -> list[str]:
+def draw(table: Table, name: str, drawing: Drawing, form: str, dpi: int | None) -> bytes:
+    with canvas.styled(canvas.PRINT):
+        return canvas.render(compose(table, name, drawing), form, dpi)
+
+
+def _chosen(table: Table, wanted: Sequence[str], kind: Kind) -> list[str]:
+    present = table.cows | (set(table.whole()["other"]) if "other" in table.shape.names else set())
     for cow in sorted(set(wanted) - present):
         raise DataError(f"cow {cow} is not in the input; check --cow")
+    if kind.cows == "all":
+        return list(wanted)
     if len(wanted) > MOST_COWS:
         raise DataError(f"one figure holds at most {MOST_COWS} cows; name fewer with --cow")
     if not wanted and len(present) > SHOWN_COWS:
@@ -85,18 +157,9 @@ def _chosen(present: set[str], wanted: Sequence[str]) -> list[str]:
     return list(wanted) or sorted(present)[:SHOWN_COWS]
 
 
-def _panels(rows: pl.DataFrame, name: str, cows: Sequence[str], drawing: Drawing) -> Figure:
-    panel, *layout = PANELS[name]
-    figure, all_axes = canvas.panels(len(cows), *layout)  # type: ignore[arg-type]
-    for cow, axes in zip(cows, all_axes, strict=True):
-        axes.set_title(f"cow {canvas.plain(cow)}")
-        if (hers := rows.filter(cow=cow)).height:
-            panel(axes, hers, drawing)
-    canvas.legend(figure)
-    return figure
-
-
-def _blank() -> Figure:
-    figure = Figure(figsize=(4, 1))
-    figure.text(0.5, 0.5, "no rows", ha="center", va="center")
-    return figure
+def _rows(table: Table, cows: Sequence[str]) -> pl.DataFrame:
+    """The rows in which these cows have a part; with no cows, all."""
+    batches = table if table.shape.order else [verbatim.as_text(table.whole())]
+    sides = {"cow", "other"} & table.shape.names
+    hers = pl.any_horizontal(pl.col(sides).is_in(cows)) if cows else pl.lit(True)
+    return pl.concat(batch.filter(hers) for batch in batches)

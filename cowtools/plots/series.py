@@ -1,116 +1,72 @@
-"""One cow's hours, scores and intake over time."""
+"""Measures over time, and intake with its voters."""
 
 from typing import Any
 
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from cowtools import clock
-from cowtools.errors import DataError
 from cowtools.intake.settings import VOTERS
-from cowtools.plots import canvas
+from cowtools.plots import canvas, quantities
 from cowtools.plots.settings import Drawing
 
-MOST_DAYS = 3660
-MARKERS = dict(zip((*VOTERS, "autoencoder"), "s^vDP", strict=True))
+VOTER_STYLES = dict(zip((*VOTERS, "autoencoder"), ("C1s", "C2^", "C4v", "C5D", "C6P"), strict=True))
+VOTER_ROW = 0.06  # of a panel's height
 
 
-def heatmap(axes: Axes, hours: pl.DataFrame, drawing: Drawing) -> None:
-    """Days across and hours up, with labels and flags in two strips above."""
-    column = drawing.column or "activity"
-    day, hour = np.divmod(clock.wall_micros(hours, "time") // clock.HOUR, 24)
-    first, days = day.min(), np.ptp(day) + 1
-    if days > MOST_DAYS:
-        raise DataError(f"cow {hours['cow'][0]} spans over ten years; remove the stray date")
-    cells = np.full((24, days), np.nan)
-    cells[hour, day - first] = hours[column].to_numpy()
-    image = axes.imshow(
-        cells,
-        aspect="auto",
-        origin="lower",
-        extent=(first, first + days, 0, 24),
-        interpolation="nearest",
-    )
-    axes.figure.colorbar(image, ax=axes, label=canvas.plain(column), pad=0.01)
-    hours = hours.with_columns(clock.date("time"))
-    for label, colour in canvas.LABEL_COLOURS.items() if "label" in hours else ():
-        if len(dates := hours.filter(label=label)["date"].unique().sort()):
-            axes.bar(dates.to_physical(), 1.2, 1, 24.3, align="edge", color=colour, label=label)
-    flags = hours if drawing.flags is None else drawing.flags.filter(cow=hours["cow"][0])
-    if "flag" in flags and len(dates := flags.filter(flag=1)["date"].unique().sort()):
-        axes.plot(
-            dates.to_physical() + 0.5,
-            np.full(len(dates), 26.8),
-            "v",
-            color=canvas.RED,
-            label="flagged",
-        )
-    axes.set(xlim=(first, first + days), ylim=(0, 28), yticks=range(0, 25, 6), ylabel="hour")
-    canvas.time_ticks(axes.xaxis)
+def series(rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    """A panel for each measure, and a line in it for each cow."""
+    shown = quantities.several(rows, drawing)
+    figure, all_axes = canvas.page(drawing, len(shown), 1.7, 3.2 if len(shown) > 3 else np.inf)
+    for axes, quantity in zip(all_axes, shown, strict=True):
+        for number, cow in enumerate(drawing.cows):
+            hers = rows.filter(cow=cow)
+            dashes = ("-", "--", ":")[number // len(canvas.COLOURS) % 3]
+            canvas.line(axes, hers, quantity.of(hers), ls=dashes, label=f"cow {canvas.plain(cow)}")
+        if len(drawing.cows) == 1:
+            shade_labels(axes, rows)
+        axes.set_ylabel(quantity.label(20))
+    for axes in all_axes[1:]:
+        axes.update_datalim(all_axes[0].dataLim.get_points(), updatey=False)
+        axes.sharex(all_axes[0])
+    return figure
 
 
-def scores(axes: Axes, rows: pl.DataFrame, _: Drawing) -> None:
-    """A window's score is drawn at its end, when it becomes known."""
-    column = "end" if "end" in rows else "date"
-    _labels(axes, rows, column)
-    for kind in rows["kind"].unique().sort() if "kind" in rows else ["score"]:
-        some = rows.filter(kind=kind) if "kind" in rows else rows
-        line = canvas.with_breaks(canvas.moments(some, column), some["score"].to_numpy())
-        axes.plot(*line, lw=1, label=canvas.plain(kind))
-    if "flag" in rows and (flagged := rows.filter(flag=1)).height:
-        axes.plot(
-            canvas.moments(flagged, column),
-            flagged["score"],
-            ".",
-            color=canvas.RED,
-            label="flagged",
-        )
-    axes.set_ylabel("score")
-    canvas.time_ticks(axes.xaxis)
-
-
-def intake(axes: Axes, days: pl.DataFrame, drawing: Drawing) -> None:
+def intake(days: pl.DataFrame, drawing: Drawing) -> Figure:
     """Each voter has a row of marks above the curve."""
-    column = drawing.column or "intake"
-    _labels(axes, days, "date")
-    values = days[column].to_numpy()
-    axes.plot(*canvas.with_breaks(canvas.moments(days, "date"), values), ".-", lw=1, ms=3)
-    voters = [name for name in MARKERS if name in days]
-    for row, voter in enumerate(voters):
-        dates = canvas.moments(days.filter(pl.col(voter) == 1), "date")
-        height = np.full(len(dates), 0.97 - 0.05 * row)
-        axes.plot(
-            dates,
-            height,
-            MARKERS[voter],
-            ms=3.5,
-            transform=axes.get_xaxis_transform(),
-            label=voter,
-            color=f"C{[1, 2, 4, 5, 6][row]}",
-        )
-    if "flag" in days:
-        flagged = days.filter(flag=1)
-        axes.plot(
-            canvas.moments(flagged, "date"),
-            flagged[column],
-            "o",
-            mfc="none",
-            color=canvas.RED,
-            label="flagged",
-        )
-    if days[column].count():
-        low = min(0, np.nanmin(values))
-        axes.set_ylim(low, low + (np.nanmax(values) - low or 1) / (0.95 - 0.05 * len(voters)))
-    axes.set_ylabel("intake (kg)" if column == "intake" else canvas.plain(column))
-    canvas.time_ticks(axes.xaxis)
+    quantity = quantities.one(days, drawing, usual="intake")
+    voters = [name for name in VOTER_STYLES if name in days]
+    figure, panels = canvas.cow_page(days, drawing, 1.7)
+    for axes, hers in panels:
+        shade_labels(axes, hers)
+        canvas.line(axes, hers, quantity.of(hers))
+        for row, voter in enumerate(voters):
+            dates = canvas.moments(hers.filter(pl.col(voter) == 1), "date")
+            height = np.full(len(dates), 0.97 - VOTER_ROW * row)
+            place = axes.get_xaxis_transform()
+            axes.plot(dates, height, VOTER_STYLES[voter], ms=3, transform=place, label=voter)
+        if "flag" in hers:
+            flagged = hers.filter(flag=1)
+            dates = canvas.moments(flagged, "date")
+            axes.plot(dates, quantity.of(flagged), "o", mfc="none", c=canvas.RED, label="flagged")
+        axes.set_ylabel(quantity.label(20))
+    values = np.append(quantity.of(days).drop_nulls(), 0)
+    top = values.min() + (np.ptp(values) or 1) / (0.95 - VOTER_ROW * len(voters))
+    for axes in figure.axes:
+        axes.set_ylim(values.min(), top)
+    canvas.share_scales(figure.axes)
+    return figure
 
 
-def _labels(axes: Axes, rows: pl.DataFrame, column: str) -> None:
-    half = np.timedelta64(720 if column == "date" else 30, "m")
+def shade_labels(axes: Axes, rows: pl.DataFrame) -> None:
+    """A band behind each run of fuzzy, abnormal or excluded rows."""
+    column = canvas.time_column(rows)
+    step = np.timedelta64(1440 if column == "date" else 60, "m")
     for label, colour in canvas.LABEL_COLOURS.items() if "label" in rows else ():
         if len(times := np.unique(canvas.moments(rows.filter(label=label), column))):
-            spans: list[Any] = [(time - half, 2 * half) for time in times]
+            runs = np.split(times, np.flatnonzero(np.diff(times) > step) + 1)
+            spans: list[Any] = [(run[0] - step / 2, run[-1] - run[0] + step) for run in runs]
             place = axes.get_xaxis_transform()
             axes.broken_barh(
                 spans, (0, 1), transform=place, color=colour, alpha=0.25, lw=0, label=label

@@ -1,22 +1,63 @@
 """What to draw. Nothing heavy is imported here."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+import datetime as dt
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+from cowtools.units import Duration
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from cowtools.tracks.zones import Barn
+    from cowtools.reading.placing import BarnFile
 
-OF_COWS = ("track", "state", "graph", "heatmap", "scores", "intake")
-OF_STUDIES = ("sweep", "rates", "measures", "lead", "ranks")
-FIGURES = (*OF_COWS, *OF_STUDIES, "report")
+# What a first argument means where a file has a figure's name. A new figure comes after files.
+BEFORE_FILES = "track state graph heatmap scores intake sweep rates measures lead ranks report"
+AFTER_FILES = "actogram day series budget groups network timeline alerts effects pvalues barn check"
+FIGURES = tuple(f"{BEFORE_FILES} {AFTER_FILES}".split())
+FIGURE_FORMS = ("png", "svg", "pdf")
 REPORT_FORMS = ("html", "eml")
+INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0}
+SMALLEST_INCHES, LARGEST_INCHES = 1, 50
+DPI = 200
+
+
+@dataclass(frozen=True)
+class Size:
+    """In inches. Without a height, a figure takes what it needs."""
+
+    width: float = 180 * INCHES["mm"]  # two columns of a journal
+    height: float | None = None
+
+    @classmethod
+    def parse(cls, text: "str | Self") -> Self:
+        if not isinstance(text, str):
+            return text
+        length = r"(\d+\.?\d*)"
+        found = re.fullmatch(f"{length}(?:x{length})?(mm|cm|in)?", text.lower().replace(" ", ""))
+        if not found:
+            raise ValueError(f"{text!r} is not a size such as 90mm, 18x12cm or 7x4in")
+        unit = found[3] or "in"
+        sides = [float(side) * INCHES[unit] for side in found.groups()[:2] if side]
+        if not all(SMALLEST_INCHES <= side <= LARGEST_INCHES for side in sides):
+            raise ValueError(
+                f"{text} has a side outside {SMALLEST_INCHES} to {LARGEST_INCHES} inches; "
+                "end it with its unit: mm, cm or in"
+            )
+        return cls(*sides)
 
 
 @dataclass(frozen=True)
 class Drawing:
-    barn: "Barn | None" = None
+    cows: Sequence[str] = ()
+    measures: Sequence[str] = ()  # none: the figure chooses
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the cows of each
+    barn: "BarnFile | None" = None
     sigma: float = 3.0
-    column: str | None = None
     flags: "pl.DataFrame | None" = None  # days to mark
+    threshold: float | None = None
+    stretch: Duration | None = None  # how much of a track to draw; None: a short stretch
+    at: dt.datetime | None = None  # where that stretch starts, on the clock as written
+    size: Size = field(default_factory=Size)

@@ -1,110 +1,145 @@
 """The results of cow-study and of cow-stats lead."""
 
+import re
+
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from cowtools import notes
 from cowtools.plots import canvas
+from cowtools.plots.settings import Drawing
+from cowtools.studies.lead import TIMELY
 
-MEASURES = ("accuracy", "precision", "recall", "specificity", "f1")
+FURTHEST_DAYS = 21
 
 
-def sweep(rows: pl.DataFrame) -> Figure:
-    figure, (by_sigma, by_window) = canvas.panels(2, 2, 5, 3.6)
+def sweep(rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    figure, (by_sigma, by_window) = canvas.page(drawing, 2, 2.6, 3)
     for (window,), some in rows.group_by("smoothing", maintain_order=True):
-        by_sigma.plot(
-            *some.sort("sigma").select("sigma", "bouts"), ".-", label=canvas.plain(window)
-        )
+        some = some.sort("sigma")
+        by_sigma.plot(some["sigma"], some["bouts"], ".-", label=_spelled(window))
     sigmas = rows["sigma"].unique().sort()
-    for sigma in sigmas.gather_every(-(-len(sigmas) // 7)):
+    for sigma in sigmas.gather_every(-(-len(sigmas) // len(canvas.COLOURS))):
         some = rows.filter(sigma=sigma)
-        by_window.plot(
-            list(map(canvas.plain, some["smoothing"])), some["bouts"], ".-", label=f"{sigma:g} m"
-        )
+        windows = [_spelled(window) for window in some["smoothing"]]
+        by_window.plot(windows, some["bouts"], ".-", label=f"{sigma:g} m")
     for axes, along, across in (
         (by_sigma, "sigma (m)", "smoothing"),
-        (by_window, "smoothing (1 is none)", "sigma"),
+        (by_window, "smoothing window", "sigma"),
     ):
-        axes.set(xlabel=along, ylabel="bouts", ylim=(0, None))
-        axes.legend(title=across, loc="upper left", bbox_to_anchor=(1, 1))
+        axes.set(xlabel=along, ylabel="bouts", ylim=(0, 1.05 * rows["bouts"].to_numpy().max() or 1))
+        axes.legend(title=across, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.2)
     return figure
 
 
-def rates(rows: pl.DataFrame) -> Figure:
-    figure, (axes,) = canvas.panels(1, 1, 7, 4)
-    for (event,), some in rows.sort("harmonics").group_by("event", maintain_order=True):
+def _spelled(window: str) -> str:
+    """On these axes, 4m would be read as metres."""
+    if window.isdecimal():
+        return "none" if window == "1" else f"{window} fixes"
+    return canvas.plain(re.sub(r"(?<=\d)m$", " min", window))
+
+
+def rates(rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    figure, (axes,) = canvas.page(drawing, 1, 3)
+    for number, some in enumerate(rows.sort("event", "harmonics").partition_by("event")):
+        event = some["event"][0]
         axes.plot(
             some["harmonics"],
             some["tpr"],
-            ".-",
-            lw=2.5 if event == "all" else 1,
+            marker=canvas.marker(number),
+            ms=3,
+            lw=2.2 if event == "all" else 0.9,
             label=canvas.plain(event),
         )
     overall = rows.unique("harmonics", keep="first").sort("harmonics")
     axes.plot(overall["harmonics"], overall["fpr"], "k--", label="false positives")
     axes.set(xlabel="highest harmonic kept (z)", ylabel="share of windows flagged", ylim=(0, 1))
-    canvas.legend(figure)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 
 
-def measures(rows: pl.DataFrame) -> Figure:
-    figure, (axes,) = canvas.panels(1, 1, 8, 3.8)
-    shown = [name for name in MEASURES if name in rows]
-    width = 0.8 / rows.height
-    for at, row in enumerate(rows.fill_null(np.nan).iter_rows(named=True)):
-        errors = [row.get(f"{name}_sd", np.nan) for name in shown]
-        places = np.arange(len(shown)) - 0.4 + width * (at + 0.5)
-        hatch = "//" if at >= 7 else None  # the colours repeat
-        axes.bar(
-            places,
-            [row[name] for name in shown],
-            width * 0.9,
-            yerr=errors,
-            hatch=hatch,
-            label=canvas.plain(row["method"]),
-        )
-    axes.set_xticks(range(len(shown)), shown)
-    axes.set_ylim(0, 1)
-    canvas.legend(figure)
-    return figure
-
-
-def lead(rows: pl.DataFrame) -> Figure:
-    figure, both = canvas.panels(2, 1, 8, 2.4)
-    colours = [canvas.RED if -3 <= distance <= 1 else canvas.BLUE for distance in rows["distance"]]
-    for axes, column, label in zip(
-        both, ("flagged", "rate"), ("flagged days", "share of cow-days flagged"), strict=True
+def lead(rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    """Counts above rates. A study has a column for each set of features, and SDs over splits."""
+    near = pl.col("distance").abs() <= FURTHEST_DAYS
+    if rows.filter(near).height and rows.filter(~near).height:
+        notes.say(f"left out the distances over {FURTHEST_DAYS} days, which rest on few cow-days")
+        rows = rows.filter(near)
+    variants = rows.partition_by("features") if "features" in rows else [rows]
+    width = drawing.size.width / len(variants)
+    figure, all_axes = canvas.panels(2 * len(variants), len(variants), width, 1.8)
+    figure.set_figheight(drawing.size.height or figure.get_figheight())
+    counts, shares = all_axes[: len(variants)], all_axes[len(variants) :]
+    timely = pl.col("distance").is_between(*TIMELY)
+    for panels, column, label in (
+        (counts, "flagged", "flagged days"),
+        (shares, "rate", "share of cow-days flagged"),
     ):
-        axes.bar(rows["distance"], rows[column], color=colours)
-        axes.set_ylabel(label)
-    both[1].set_xlabel("days from the nearest record (negative is early; -3 to +1 in red)")
+        for axes, variant in zip(panels, variants, strict=True):
+            inside, outside = variant.filter(timely), variant.filter(~timely)
+            when = f"from {TIMELY[0]:+} to {TIMELY[1]:+} days".replace("-", "\N{MINUS SIGN}")
+            axes.bar(outside["distance"], outside[column], color=canvas.BLUE)
+            axes.bar(inside["distance"], inside[column], color=canvas.RED, label=when)
+            if f"{column}_sd" in variant:
+                axes.errorbar(
+                    variant["distance"],
+                    variant[column],
+                    variant[f"{column}_sd"].to_numpy(),
+                    fmt="none",
+                    c="black",
+                    lw=0.5,
+                    label="SD over the splits",
+                )
+            axes.set_ylim(bottom=0)
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        panels[0].set_ylabel(label)
+        canvas.share_scales(panels, across_is_time=False)
+    for top, bottom, variant in zip(counts, shares, variants, strict=True):
+        top.set_title(canvas.plain(variant["features"][0] or "") if "features" in rows else "")
+        bottom.set_xlabel("days from the nearest record (negative is early)")
     return figure
 
 
-def ranks(rows: pl.DataFrame) -> Figure:
+def ranks(rows: pl.DataFrame, drawing: Drawing) -> Figure:
     """Demsar's diagram, on its side to fit 50 names. A bar joins those that do not differ."""
-    rows = rows.sort("mean_rank")
-    rank, difference = rows["mean_rank"].to_numpy(), rows["critical_difference"][0]
-    figure, (axes,) = canvas.panels(1, 1, 7, 1 + 0.17 * rows.height)
-    places = np.arange(rows.height)
-    axes.hlines(places, 0, rank, color="#dddddd", lw=0.6)
-    axes.plot(rank, places, "o", ms=4)
-    reach = np.searchsorted(rank, rank + difference) - 1
-    for start in np.flatnonzero((reach > places) & (np.diff(reach, prepend=-1) > 0)):
-        at = rank[reach[start]] + 0.02 * rank[-1]
+    rows = rows.sort("mean_rank", "feature")
+    rank, places = rows["mean_rank"].to_numpy(), np.arange(rows.height)
+    figure, (axes,) = canvas.page(drawing, 1, 0.8 + 0.125 * rows.height)
+    axes.hlines(places, 0, rank, color=canvas.PALE, lw=0.6)
+    axes.plot(rank, places, "o", ms=3.5)
+    test = rows["test"][0] if "test" in rows else "nemenyi"
+    label = f"no significant difference ({canvas.plain(str(test).title())})"
+    ends = [-1] * rows.height  # of the last bar in each lane
+    for first, last in alike_runs(rows):
+        lane = next(at for at, end in enumerate(ends) if end < first)
+        ends[lane] = last
+        across = rank[last] + (0.02 + 0.008 * lane) * rank[-1]
+        axes.plot([across] * 2, [first - 0.2, last + 0.2], color=canvas.RED, lw=1.3, label=label)
+    canvas.name_rows(axes, rows["feature"].to_list())
+    if test == "nemenyi":
+        difference = rows["critical_difference"][0]
         axes.plot(
-            [at, at],
-            [start, reach[start]],
-            color=canvas.RED,
-            lw=1.5,
-            label="no significant difference",
+            [1, 1 + difference], [-1.2] * 2, "k|-", label=f"critical difference {difference:.1f}"
         )
-    axes.plot(
-        [1, 1 + difference], [-1.2, -1.2], "k|-", label=f"critical difference {difference:.1f}"
-    )
-    axes.set_yticks(places, list(map(canvas.plain, rows["feature"])))
-    axes.set(
-        ylim=(rows.height, -2), xlim=(0, None), xlabel="mean rank by SHAP value (1 weighs most)"
-    )
-    canvas.legend(figure)
+        axes.set_ylim(top=-2)
+    axes.set(xlim=(0, None), xlabel="mean rank by SHAP value (1 weighs most)")
     return figure
+
+
+def alike_runs(rows: pl.DataFrame) -> list[tuple[int, int]]:
+    """The first and last row of each longest run in which no two features differ."""
+    if "alike" in rows:
+        listed = [(names or "").split() for names in rows["alike"]]
+        alike = np.array([[name in others for name in rows["feature"]] for others in listed])
+    else:
+        rank = rows["mean_rank"].to_numpy()
+        alike = abs(rank[:, None] - rank) < rows["critical_difference"][0]
+    runs: list[tuple[int, int]] = []
+    for first in range(rows.height):
+        last = first
+        while last + 1 < rows.height and alike[last + 1, first : last + 1].all():
+            last += 1
+        if last > first and (not runs or last > runs[-1][1]):
+            runs.append((first, last))
+    return runs

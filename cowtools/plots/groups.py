@@ -1,0 +1,87 @@
+"""Groups of cows side by side, with each cow as a point."""
+
+import numpy as np
+import polars as pl
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from cowtools import notes
+from cowtools.arrays import Floats
+from cowtools.errors import DataError
+from cowtools.plots import canvas, quantities
+from cowtools.plots.settings import Drawing
+
+CONFIDENCE = 0.95
+
+
+def points(rows: pl.DataFrame, drawing: Drawing) -> Figure:
+    """A panel for each measure. A cow's rows are averaged first, as cow-stats compare does."""
+    shown = quantities.several(rows, drawing)
+    members = split(rows, drawing)
+    narrowest = 0.7 + 0.5 * len(members)
+    figure, all_axes = canvas.page(drawing, len(shown), 2.3, max(narrowest, 1.7))
+    for axes, quantity in zip(all_axes, shown, strict=True):
+        if quantity.is_clock_hour:
+            middle = _mean_hour(quantity.of(rows).drop_nulls().to_numpy())
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda hour, _: f"{hour % 24:g}"))
+        names = []
+        for place, (name, some) in enumerate(members.items()):
+            cows = some.select("cow", value=quantity.of(some)).drop_nulls().partition_by("cow")
+            each = [cow["value"].to_numpy() for cow in cows]
+            if quantity.is_clock_hour:  # 23 h and 1 h lie together
+                values = _near(np.array([_mean_hour(hers) for hers in each]), middle)
+            else:
+                values = np.array([hers.mean() for hers in each])
+            style = {"color": canvas.colour(place), "ms": 3.5, "mew": 0, "alpha": 0.8}
+            axes.plot(place - 0.1 + _swarm(values), values, canvas.marker(place), **style)  # type: ignore[arg-type]
+            mean, reach = mean_and_reach(values)
+            label = "mean and 95% CI; each point is a cow"
+            axes.errorbar(place + 0.25, mean, reach, fmt="k_", lw=1, ms=7, label=label)
+            names.append(f"{canvas.plain(name or 'all')}\nn = {len(values)}")
+        axes.set_xticks(range(len(members)), names)
+        axes.set(xlim=(-0.55, len(members) - 0.45), ylabel=quantity.label(30))
+    return figure
+
+
+def split(rows: pl.DataFrame, drawing: Drawing) -> dict[str, pl.DataFrame]:
+    """The rows of each group that has any. Without groups, all of them under an empty name."""
+    if not drawing.groups:
+        return {"": rows}
+    found = {name: rows.filter(pl.col("cow").is_in(cows)) for name, cows in drawing.groups.items()}
+    if not any(some.height for some in found.values()):
+        raise DataError("no cow of the input is in a group; check that the cows' IDs match")
+    grouped = {cow for cows in drawing.groups.values() for cow in cows}
+    notes.name("left out, as in no group", set(rows["cow"].unique()) - grouped)
+    notes.name("groups with no rows", (name for name, some in found.items() if not some.height))
+    return {name: some for name, some in found.items() if some.height}
+
+
+def mean_and_reach(values: Floats) -> tuple[float, float]:
+    """The mean of the known values, and how far Student's interval reaches either side."""
+    from scipy.special import stdtrit
+
+    values = values[~np.isnan(values)]
+    if len(values) < 2:
+        return (float(values[0]) if len(values) else np.nan), np.nan
+    t = stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2)
+    return float(values.mean()), float(t * values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def _mean_hour(hours: Floats) -> float:
+    return float(np.angle(np.exp(2j * np.pi * hours / 24).sum()) * 24 / (2 * np.pi) % 24)
+
+
+def _near(hours: Floats, middle: float) -> Floats:
+    return (hours - middle + 12) % 24 + middle - 12
+
+
+def _swarm(values: Floats) -> Floats:
+    """Sideways offsets that part the points of about one height, the same on every run."""
+    offsets = np.zeros(len(values))
+    if len(values):
+        bands = ((values - values.min()) / (np.ptp(values) or 1) * 20).astype(int)
+        step = min(0.1, 0.44 / np.bincount(bands).max())
+        for band in np.unique(bands):
+            count = int((bands == band).sum())
+            offsets[bands == band] = (np.arange(count) - (count - 1) / 2) * step
+    return offsets

@@ -1,0 +1,125 @@
+"""Which figure suits which table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cowtools.measures import MEASURES
+from cowtools.plots.budgets import PARTS
+from cowtools.plots.results import RATES
+from cowtools.plots.series import VOTER_STYLES
+from cowtools.reading import barns
+from cowtools.tables import shapes
+from cowtools.tables.shapes import (
+    COVERAGE,
+    COW,
+    DATE,
+    END,
+    EVENT,
+    FLAG,
+    LABEL,
+    SCORE,
+    START,
+    STATE,
+    USE,
+    ZONE,
+    Column,
+    Shape,
+)
+
+Choice = tuple[str, Shape]
+MARKS = (FLAG.optional, LABEL.optional)
+OF_BOUTS = (Column("bout", "count", "nothing"), USE.optional)
+SECONDS = Column("seconds", "amount")
+
+
+def choices(measures: Sequence[str]) -> list[Choice]:
+    """Each figure with a table that it draws. Of those that a file fits, the first is the best."""
+    asked = [Column(name, needs="column") for name in measures]
+    scored = (*(asked or [SCORE.may_be_empty]), *MARKS)
+    voters = [Column(name, "flag", "nothing") for name in VOTER_STYLES]
+    intake = shapes.DAYS.plus(*(asked or [Column("intake", needs="column")]), *voters, *MARKS)
+    hours = shapes.HOURS.plus(COVERAGE, *asked, *MARKS)
+    activity = hours if asked else hours.plus(Column("activity", needs="column"))
+    known_hours = hours if asked else _with_any(hours, list(MEASURES))
+    any_hours = hours if asked else _measured(hours)
+    threshold, kind = Column("threshold", needs="nothing"), Column("kind", "text")
+    alerts = Shape("alerts", (COW.may_be_empty, DATE, kind, threshold, *scored))
+    budget = shapes.DAYS.plus(
+        *(Column(name, "amount", "column") for name in PARTS),
+        Column("transition_seconds").optional,
+        COVERAGE,
+    )
+    other = Column("other", "text")
+    timed = [shape.plus(*asked) for shape in (shapes.WINDOWS, shapes.TIMED, shapes.DAYS)]
+    timed = timed if asked else [_measured(shape) for shape in timed]
+    events = Shape("events", (COW.may_be_empty, DATE, EVENT))
+    return [
+        ("track", shapes.FIXES.plus(STATE.optional, *OF_BOUTS)),
+        ("state", shapes.TIMED.plus(STATE, Column("distance"), *OF_BOUTS)),
+        ("graph", shapes.PLACED_BOUTS.plus(USE.optional)),
+        ("track", shapes.PLACED_BOUTS),
+        ("network", Shape("contacts", (COW, other, START, END, SECONDS))),
+        ("network", Shape("contacts", (COW, other, DATE, SECONDS, Column("contacts")))),
+        ("budget", Shape("a budget by zone", (COW, DATE, ZONE, USE, SECONDS))),
+        ("heatmap", activity),
+        ("scores", shapes.WINDOWS.plus(*scored)),
+        ("scores", alerts),
+        ("alerts", alerts.plus(SCORE.may_be_empty)),
+        ("intake", intake),
+        ("scores", shapes.DAYS.plus(Column("abnormal_hours").optional, *scored)),
+        *_results(),
+        ("scores", shapes.TIMED.plus(Column("predicted_state"), *asked, *MARKS)),
+        ("heatmap", known_hours),
+        ("budget", budget),
+        ("timeline", shapes.BOUTS.plus(USE.optional)),
+        ("timeline", Shape("heats", (COW, START, END, Column("days_since_last", needs="column")))),
+        ("day", any_hours),
+        *(("series", shape.plus(LABEL.may_be_empty)) for shape in timed),
+        ("timeline", events),
+        *(("series", shape) for shape in timed),
+        *(("groups", shape) for shape in shapes.measures_of(measures)),
+        ("heatmap", any_hours),
+        ("actogram", any_hours),
+        *(("barn", shape) for shape in barns.SHAPES),
+    ]
+
+
+def _results() -> list[Choice]:
+    rates = [Column(name + end).optional for name in RATES for end in ("", "_sd")]
+    accuracy = Column("accuracy", needs="column")
+    method = Column("method", "text", "nothing", spellings=("features",))
+    lead = _result(numbers=("distance", "flagged", "rate"), optional=("flagged_sd", "rate_sd"))
+    ranks = _result(("feature",), ("mean_rank", "critical_difference"))
+    effects = _result(("measure", "group_a", "group_b"), (), ("hedges_g_low", "hedges_g_high"))
+    significant = Column("significant", "flag", "column")
+    adjusted = Column("p_adjusted", "amount", "column")
+    return [
+        ("sweep", _result(("smoothing",), ("sigma", "bouts"))),
+        ("rates", _result(("event",), ("harmonics", "tpr", "fpr"))),
+        ("measures", _result().plus(method, *rates, accuracy).whole_rows),
+        ("lead", lead.plus(_remark("features"))),
+        ("ranks", ranks.plus(_remark("test"), _remark("alike"))),
+        ("effects", effects.plus(Column("hedges_g", needs="column"), significant)),
+        ("pvalues", shapes.P_VALUES.plus(adjusted, significant)),
+        ("check", _result(("check",)).plus(Column("found", "text", "column"))),
+    ]
+
+
+def _result(
+    keys: Sequence[str] = (), numbers: Sequence[str] = (), optional: Sequence[str] = ()
+) -> Shape:
+    columns = [Column(name, "text") for name in keys] + [Column(name) for name in numbers]
+    return Shape("a study's result", (*columns, *(Column(name).optional for name in optional)))
+
+
+def _remark(name: str) -> Column:
+    return Column(name, "text", "nothing")
+
+
+def _with_any(shape: Shape, names: Sequence[str]) -> Shape:
+    return replace(shape.plus(*(Column(name).optional for name in names)), any_of=tuple(names))
+
+
+def _measured(shape: Shape) -> Shape:
+    """With every numeric column that a file has."""
+    return replace(shape.plus(*shapes.LABELLED), others="measures")
