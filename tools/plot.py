@@ -25,10 +25,11 @@ display is needed. Those marked * are drawn only when named, or with --groups.
              importance
   barn, check
              a barn file; cow-read --check --to csv
-  report     cow-alert's list, and each listed cow's last two weeks
+  report     cow-alert's list, with a chart of each reason
 
 The report reads the same files and takes the same options as cow-alert. It is one HTML page that
-needs no network, for a phone or a printer.
+needs no network, for a phone or a printer. With --to eml it is one message for sendmail -t, with
+the text, the page and its pictures; it is written on a quiet morning too.
 
 Method:
   Panels share their scales. Seconds are drawn as hours a day, or minutes an hour. Figures of the
@@ -52,7 +53,7 @@ Input:
 
 Output:
   PNG, SVG or PDF, as --to or the name after -o says; PNG if neither does. Text is 8 points at any
-  --size, and a size without a unit is in inches. The report is HTML.
+  --size, and a size without a unit is in inches. The report is HTML or eml.
 
 Memory:
   The rows of the cows that are drawn; for scores, of all. For the report, as cow-alert.
@@ -63,6 +64,7 @@ Examples:
   cow-plot actogram --cow sim00001 --size 90x120mm --dpi 600 hours.csv -o actogram.png
   cow-fbat hours.csv | cow-plot --cow sim00001 -o scores.svg
   cow-plot report hours.csv intake.csv -o morning.html
+  cow-plot report --mail-to herd@example.org hours.csv -o morning.eml
 """
 
 from dataclasses import fields
@@ -77,7 +79,7 @@ from cowtools.shell.app import App, refuse_beside
 from cowtools.shell.options import In, OutputFile, option
 from cowtools.shell.pipe import Output
 from cowtools.shell.plotting import Request, Requested, figure_named, picture
-from cowtools.shell.reporting import write_report
+from cowtools.shell.reporting import Extras, Reporting, write_report
 
 
 def main(
@@ -86,6 +88,7 @@ def main(
     *,
     request: Requested,
     settings: Alerting,
+    extras: Reporting,
     to: Annotated[
         Literal["png", "svg", "pdf", "html", "eml"] | None, option("The output's format.")
     ] = None,
@@ -100,10 +103,11 @@ def main(
     if figure == "report" or (not figure and form in REPORT_FORMS):
         require(form in REPORT_FORMS, "the report is a page or a mail; give --to html or eml")
         refuse_beside("on the report", *(field.name for field in fields(Request)))
-        write_report(source, settings, form, sink)
+        write_report(source, settings, form, sink, extras)
     else:
         require(form in FIGURE_FORMS, "a figure is PNG, SVG or PDF; name it so, or give --to")
-        refuse_beside("except on the report", *(field.name for field in fields(AlertSettings)))
+        of_report = fields(AlertSettings) + fields(Extras)
+        refuse_beside("except on the report", *(field.name for field in of_report))
         sink.write_bytes(picture(source, figure, request, form))
 
 
