@@ -116,6 +116,8 @@ def cow_page(
 
 def share_scales(all_axes: Sequence[Axes], across_is_time: bool = True) -> None:
     """Give panels the same limits. Cows that were recorded far apart keep their own dates."""
+    if not all_axes:
+        return
     across = np.array([axes.get_xlim() for axes in all_axes])
     up = np.array([axes.get_ylim() for axes in all_axes])
     far_apart = across_is_time and np.ptp(across) > 2 * np.ptp(across, axis=1).max()

@@ -49,7 +49,9 @@ class Kind:
 
 
 def _maps(panel: Panel, rows: pl.DataFrame, drawing: Drawing) -> Figure:
-    figure, panels = canvas.cow_page(rows, drawing, 2.9 if len(drawing.cows) > 1 else 4.5, 3.2)
+    placed = rows.drop_nulls(["x", "y"])
+    notes.count("skipped {n} bout{s} with no position", rows.height - placed.height)
+    figure, panels = canvas.cow_page(placed, drawing, 2.9 if len(drawing.cows) > 1 else 4.5, 3.2)
     for axes, hers in panels:
         panel(axes, hers, drawing)
     canvas.share_scales([axes for axes, _ in panels], across_is_time=False)
@@ -116,10 +118,14 @@ def candidates(
     return found
 
 
-def is_morning_list(table: Table) -> bool:
-    """Alerts that are all flagged have no history to draw."""
-    is_alerts = {"kind", "score", "flag"}.issubset(table.columns)
-    return is_alerts and table.whole()["flag"].eq_missing(1).all()
+def by_content(table: Table, name: str) -> str:
+    """The best figure, where a table's columns leave two open."""
+    columns = set(table.columns)
+    if name == "timeline" and {"x", "y"} <= columns and table.whole()["x"].count():
+        return "graph"  # the bouts of a signal have these columns too, but empty
+    if {"kind", "score", "flag"} <= columns and table.whole()["flag"].eq_missing(1).all():
+        return "alerts"  # a morning's list has no history to draw
+    return name
 
 
 def compose(table: Table, name: str, drawing: Drawing) -> Figure:

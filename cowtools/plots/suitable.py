@@ -24,6 +24,8 @@ from cowtools.tables.shapes import (
     ZONE,
     Column,
     Shape,
+    X,
+    Y,
 )
 
 Choice = tuple[str, Shape]
@@ -56,6 +58,7 @@ def choices(measures: Sequence[str]) -> list[Choice]:
     return [
         ("track", shapes.FIXES.plus(STATE.optional, *OF_BOUTS)),
         ("state", shapes.TIMED.plus(STATE, Column("distance"), *OF_BOUTS)),
+        ("timeline", shapes.BOUTS.plus(X.may_be_empty, Y.may_be_empty, USE.optional)),
         ("graph", shapes.PLACED_BOUTS.plus(USE.optional)),
         ("track", shapes.PLACED_BOUTS),
         ("network", Shape("contacts", (COW, other, START, END, SECONDS))),

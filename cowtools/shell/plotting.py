@@ -95,8 +95,8 @@ def picture(source: Input, wanted: str | None, request: Request, form: str) -> b
     table = source.read(list(candidates))
 
     name = candidates[table.shape]
-    if name == "scores" and not wanted and not narrowing and figures.is_morning_list(table):
-        name = "alerts"
+    if not wanted and not narrowing:
+        name = figures.by_content(table, name)
     if name == "barn" and (zones := table.whole()).height:
         barn = barns.barn_of(source.files[0], zones)
     heeded = figures.KINDS[name].options

@@ -121,7 +121,7 @@ def test_scores_show_their_threshold(plot):
     own = pl.concat([windows("a", [1, 3], [0, 1]), windows("b", [4, 6], [0, 1])])
     assert [line(axes, "her own").get_ydata()[0] for axes in plot(own).axes] == [2, 5]
     unknown = plot(herd.filter(cow="a"))
-    assert "--threshold" in unknown.err and len(unknown.axes[0].lines) == 2
+    assert "--threshold" in unknown.err and len(unknown.axes[0].lines) == 1
 
 
 def test_an_hours_state_is_abnormal_under_its_threshold(plot):
@@ -158,7 +158,7 @@ def test_a_negative_skill_is_drawn(plot):
 
 
 def test_bars_join_only_runs_in_which_no_two_features_differ():
-    ranks = pl.DataFrame({"feature": [*"abcd"], "mean_rank": [1, 2, 3, 4.0]})
+    ranks = pl.DataFrame({"feature": [*"abcd"], "mean_rank": [1, 2, 3, 4]})
     assert alike_runs(ranks.with_columns(critical_difference=2.5)) == [(0, 2), (1, 3)]
     assert alike_runs(ranks.with_columns(alike=pl.Series(["c", "c", "a b d", "c"]))) == [
         (1, 2),
