@@ -1,17 +1,23 @@
-"""Summarise bouts and flags, and test them against records.
+"""Summarise bouts, fixes, hours and flags by day, and test them against groups and records.
 
 On a terminal the result is an aligned table; in a pipe it is CSV or NDJSON.
 
 Memory:
-  budget and days hold about a million rows at a time. The others hold their whole input.
+  budget, movement, rhythm and days hold about a million rows at a time. The others hold their whole
+  input.
 
 Examples:
   cow-smooth fixes.csv | cow-cusum | cow-zones --barn barn.csv | cow-stats budget
+  cow-stats rhythm hours.csv
   cow-fbat hours.csv | cow-stats days
 """
 
 from cowtools.shell.app import App
 
-from . import adjust, agree, budget, compare, days, lead, score
+from . import adjust, agree, budget, compare, days, lead, movement, rhythm, score
 
-app = App("cow-stats", __doc__, subcommands=(budget, days, compare, adjust, score, lead, agree))
+app = App(
+    "cow-stats",
+    __doc__,
+    subcommands=(budget, movement, rhythm, days, compare, adjust, score, lead, agree),
+)

@@ -1,0 +1,30 @@
+"""Fixes as stretches of time: a fix holds until the next, unless that is a gap."""
+
+import numpy as np
+import polars as pl
+
+from cowtools import arrays, clock
+from cowtools.tracks import spans
+from cowtools.tracks.pieces import Pieces
+
+
+def stays(fixes: pl.DataFrame, pieces: Pieces, *columns: str) -> pl.DataFrame:
+    """`cow,start,end` and these columns, for each run of fixes in which none of them changes."""
+    first = pieces.first.copy()
+    for name in (*columns, clock.offset("time")):
+        first |= arrays.changes(fixes[name])
+    starts, stops = arrays.runs(first)
+    ends = fixes.select(clock.carry("time", "end"))[pieces.end_rows(stops)]
+    held = fixes.select("cow", *clock.carry("time", "start"), *columns)[starts].hstack(ends)
+    return held.filter(np.asarray(pieces.times[starts] < clock.micros(ends, "end")))
+
+
+def by_day(stretches: pl.DataFrame) -> pl.DataFrame:
+    """Stretches cut at midnight. Each part has `date`, `seconds` and `first`."""
+    return spans.split(stretches, clock.DAY).with_columns(date=clock.date("time"))
+
+
+def coverage() -> pl.Expr:
+    """The share of a cow-day that its parts fill. A day on which the clocks go forward is short."""
+    lost = (clock.shift("time").last() - clock.shift("time").first()) / clock.SECOND
+    return (pl.col("seconds").sum() / (86400 - lost)).alias("coverage")

@@ -1,0 +1,56 @@
+"""Measure the strength and timing of each cow's daily rhythm.
+
+Each day is described by the --days days that end with it, so a cow's rows start on her seventh day,
+and neighbouring rows share most of their hours. Missing hours are left out, not filled. Hours are
+those of the clock as written; one that happens twice is averaged.
+
+Input:
+  Hours: cow, time and the measure.
+
+Output:
+  Days: cow, date, coverage (the share of the window's hours that have a value), and the measures.
+
+  mesor, amplitude and acrophase are the level, the height and the peak's clock hour of the 24 h
+  cosine that fits best. An hour's value stands at its middle.
+
+  dfc, the degree of functional coupling, is the significant power at periods of 24/k h (k = 1 to
+  12) over all significant power, and is empty if there is none. harmonic_part is that power over
+  all power. Power is Lomb and Scargle's, and significant at 5% by Baluev's bound. Both need two
+  days or more.
+
+  diurnality is (day - night) / (day + night), of the means over 07-17 h and 18-05 h. It is empty
+  for a cow with any negative value, as cow-activity's level has: use --column eat or steps.
+
+  stability is the variance of the mean day over that of all hours: 1 if the days are alike.
+  variability is the mean squared change from hour to hour over the same: about 2 for noise.
+
+Differences from digiRhythm:
+  Its frequencies are multiples of one cycle between the first sample and the last, and it takes the
+  nearest to each harmonic. Ours are multiples of one cycle a window, so the harmonics are exact,
+  and hours take them down to a period of 2 h. Its diurnality is of single days, from 06:30 to
+  16:30.
+
+Examples:
+  cow-stats rhythm hours.csv
+  cow-stats rhythm --column eat --days 3 hours.csv
+"""
+
+from typing import Annotated
+
+from cowtools.rhythm.circadian_settings import RhythmSettings
+from cowtools.shell.options import HourlyMeasure, Piped, option
+
+
+def main(
+    pipe: Piped,
+    column: HourlyMeasure = RhythmSettings.column,
+    days: Annotated[int, option("Days in a window.")] = RhythmSettings.days,
+    min_coverage: Annotated[
+        float, option("A window with a smaller share of its hours is left empty.", value="SHARE")
+    ] = RhythmSettings.min_coverage,
+) -> None:
+    from cowtools.rhythm.circadian import daily_rhythm
+    from cowtools.tables.shapes import hours_of
+
+    settings = RhythmSettings(column, days, min_coverage)
+    pipe.show(daily_rhythm(hours, settings) for hours in pipe.read(hours_of(column)))
