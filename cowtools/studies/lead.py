@@ -3,13 +3,23 @@
 import polars as pl
 
 from cowtools import notes
-from cowtools.studies.events import BARN_EVENTS
+from cowtools.events import BARN_EVENTS
 from cowtools.studies.labels import with_kinds
+from cowtools.studies.scores import any_kind
 
 TIMELY = (-3, 1)
 
 
-def histogram(days: pl.DataFrame, events: pl.DataFrame | None) -> pl.DataFrame:
+def by_kind(alerts: pl.DataFrame, events: pl.DataFrame | None) -> pl.DataFrame:
+    """`kind` and its histogram, for each kind of alert."""
+    tables = [
+        histogram(any_kind(days), events, f"{kind}: ").select(pl.lit(kind).alias("kind"), pl.all())
+        for (kind,), days in alerts.sort("kind").group_by("kind", maintain_order=True)
+    ]
+    return pl.concat(tables) if tables else alerts.select("kind").hstack(histogram(alerts, events))
+
+
+def histogram(days: pl.DataFrame, events: pl.DataFrame | None, title: str = "") -> pl.DataFrame:
     """`distance,flagged,cow_days,rate,share`. A day midway between two records counts as early.
 
     The recorded days are the events', or else those labelled abnormal.
@@ -34,7 +44,7 @@ def histogram(days: pl.DataFrame, events: pl.DataFrame | None) -> pl.DataFrame:
     )
     if flagged:
         timely = int(nearest.filter(pl.col("distance").is_between(*TIMELY))["flag"].sum())
-        notes.say(f"{timely / flagged:.1%} of {flagged} flagged days lie from -3 to +1 days")
+        notes.say(f"{title}{timely / flagged:.1%} of {flagged} flagged days lie from -3 to +1 days")
     counts = nearest.group_by("distance").agg(flagged=pl.col("flag").sum(), cow_days=pl.len())
     return counts.sort("distance").with_columns(
         rate=pl.col("flagged") / pl.col("cow_days"), share=pl.col("flagged") / flagged

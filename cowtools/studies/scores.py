@@ -7,7 +7,9 @@ import polars as pl
 
 from cowtools import clock, notes
 from cowtools.arrays import Bools, Floats
+from cowtools.tables.shapes import LABELS, Column
 
+KIND = Column("kind", "text")  # of an alert
 COUNTS = ("tp", "fn", "fp", "tn")
 RATES = ("accuracy", "precision", "recall", "specificity", "f1", "tss", "npv")
 Row = dict[str, float | None]
@@ -45,11 +47,31 @@ def judged(rows: pl.DataFrame, flag: str = "flag") -> pl.DataFrame:
     return rows.filter(pl.col("label").is_in(["normal", "abnormal"]) & pl.col(flag).is_not_null())
 
 
+def any_kind(days: pl.DataFrame, *apart: str) -> pl.DataFrame:
+    """One row for each cow and day, and each value of the columns to keep apart.
+
+    Alerts have a row for each kind. A day is flagged if any is, and has the highest of their scores
+    and the worst of their labels. The herd's own rows are no cow's days.
+    """
+    notes.count("left out {n} row{s} about the whole herd", days["cow"].null_count())
+    keys = list(dict.fromkeys(("cow", "date", *apart)))
+    worst = {
+        "flag": pl.col("flag").max(),
+        "score": pl.col("score").max(),
+        "label": pl.col("label").cast(pl.Enum(LABELS)).max().cast(pl.String),
+        "event": pl.col("event").max(),
+    }
+    kept = [how for name, how in worst.items() if name in days and name not in keys]
+    return days.drop_nulls("cow").group_by(keys).agg(kept).sort(keys)
+
+
 def score(rows: pl.DataFrame, by: str | None = None) -> pl.DataFrame:
     """One row of measures, or one for each value of a column.
 
     Each kind of event is scored against all the normal rows, which belong to no event.
     """
+    if {"cow", "date", "kind"} <= {*rows.columns} and rows["kind"].count():
+        rows = any_kind(rows, *([by] if by else []))
     kept = judged(rows)
     notes.count("left out {n} row{s}: fuzzy, excluded or with no flag", rows.height - kept.height)
     if rows.height and not by:

@@ -6,7 +6,7 @@ from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
 from cowtools.studies import scores
-from tests.support import daily, sh, timed
+from tests.support import daily, run, timed
 
 # Partner's Tables 2 and 3.
 THESIS_P = """
@@ -17,7 +17,7 @@ THESIS_P = """
 
 
 def test_nine_of_the_thesis_p_values_survive():
-    rows = sh("cow-stats adjust", "p\n" + "\n".join(THESIS_P.split())).table
+    rows = run("cow-stats adjust", "p\n" + "\n".join(THESIS_P.split())).table
     assert (rows.height, (rows["p"] < 0.05).sum(), rows["significant"].sum()) == (34, 10, 9)
     assert rows.filter(p=0.0459)["significant"].item() == 0
 
@@ -31,7 +31,7 @@ def test_the_vote_papers_confusion_matrix():
         "1,fuzzy": 9,
         "1,excluded": 9,
     }
-    row = sh(
+    row = run(
         "cow-stats score", "flag,label\n" + "".join(f"{c}\n" * n for c, n in cells.items())
     ).table.row(0)
     assert row[:4] == (547, 207, 1196, 14188)
@@ -49,7 +49,7 @@ def test_auc_is_scikit_learns():
 
 def labels(tmp_path, events, rows, options=""):
     (tmp_path / "events.csv").write_text("cow,date,event\n" + events)
-    return sh(f"cow-label --events events.csv {options}", rows, tmp_path)
+    return run(f"cow-label --events events.csv {options}", rows, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -89,20 +89,43 @@ def test_events_caught_false_alerts_and_lead(tmp_path):
     days = daily([1] * 20).with_columns(flag=pl.int_range(20).is_in([2, 3, 17]).cast(int))
     events = "a,2024-05-04,oestrus\na,2024-05-12,acidosis"
     labelled = labels(tmp_path, events, days).out
-    by_event = sh("cow-stats score --by event", labelled).table
+    by_event = run("cow-stats score --by event", labelled).table
     assert by_event.select("event", "events", "caught").rows() == [
         ("acidosis", 1, 0),
         ("oestrus", 1, 1),
     ]
     assert by_event["false_alerts_per_100"][0] == pytest.approx(100 / 14)
-    lead = sh("cow-stats lead", labelled)
+    lead = run("cow-stats lead", labelled)
     assert lead.table.filter(flagged=1).select("distance", "cow_days").rows() == [
         (-1, 2),
         (0, 2),
         (6, 1),
     ]
     assert -4 in lead.table["distance"] and "66.7% of 3" in lead.err
-    assert sh("cow-stats lead --events events.csv", days, tmp_path).out == lead.out
+    assert run("cow-stats lead --events events.csv", days, tmp_path).out == lead.out
+
+
+def test_a_day_of_alerts_is_flagged_if_any_kind_is(tmp_path):
+    alerts = "cow,date,kind,score,flag,since\n,2024-05-02,herd,5,1,2024-05-02\n" + "".join(
+        f"a,2024-05-0{day},{kind},9,1,2024-05-0{day}\n"
+        if (day, kind) in ((4, "restless"), (8, "silent"), (8, "off-feed"))
+        else f"a,2024-05-0{day},{kind},{day % 2},0,\n"
+        for day in range(1, 10)
+        for kind in ("off-feed", "restless", "silent")
+    )
+    labelled = labels(tmp_path, "a,2024-05-04,oestrus", alerts).out
+    lead = run("cow-stats lead", labelled).table
+    assert lead.filter(flagged=1).select("distance", "cow_days").rows() == [(0, 1), (4, 1)]
+    kinds = run("cow-stats lead --by kind --events events.csv", alerts, tmp_path).table
+    assert kinds.filter(flagged=1).select("kind", "distance").rows() == [
+        ("off-feed", 4),
+        ("restless", 0),
+        ("silent", 4),
+    ]
+    counts = ("tp", "fn", "fp", "tn")
+    assert run("cow-stats score", labelled).table.select(*counts, "auc").row(0) == (1, 0, 1, 4, 0.9)
+    by_kind = run("cow-stats score --by kind", labelled).table
+    assert by_kind.filter(kind="restless").select(counts).row(0) == (1, 0, 0, 5)
 
 
 @pytest.mark.parametrize("unit", ["cow", "row"])
@@ -117,8 +140,8 @@ def test_comparisons_are_scipys(unit, tmp_path):
         "ID,Tag,gait\n" + "".join(f"c{c:02},x,{'sound' if c > 5 else 'lame'}\n" for c in range(14))
     )
     command = f"cow-stats compare --groups g.csv --by gait --unit {unit}"
-    sh(command, days, tmp_path).fails(1, "--col groups:cow=NAME")
-    found = sh(f"{command} --col groups:cow=ID", days, tmp_path).table
+    run(command, days, tmp_path).fails(1, "--col groups:cow=NAME")
+    found = run(f"{command} --col groups:cow=ID", days, tmp_path).table
     assert found["measure"].to_list() == ["intake", "steps", "flat"] and found["p"][2] is None
     for row, measure in zip(found.iter_rows(named=True), values, strict=False):
         a, b = (
@@ -153,5 +176,5 @@ def test_agreement_with_an_observer(tmp_path):
             ("00:50", "03:00", "residency"),
         )
     )
-    row = sh("cow-stats agree --sightings seen.csv", bouts, tmp_path).table.row(0)
+    row = run("cow-stats agree --sightings seen.csv", bouts, tmp_path).table.row(0)
     assert row[2:] == pytest.approx((2, 1, 0.5, 3, 2, 2 / 3))

@@ -11,14 +11,19 @@ Output:
   hours of their windows' mean score) and flag. A day with few hours cannot be flagged, so read its
   0 beside the hours. To label the days, pipe them to cow-label.
 
+  With --by hour: cow, time, windows (those that hold the hour), predicted_state, score and flag.
+  cow-plot draws that as Figure 4 of Guien et al.
+
 Examples:
   cow-fbat hours.csv | cow-stats days
   cow-fbat hours.csv | cow-stats days --theta 0.5 --hours 6
+  cow-fbat hours.csv | cow-stats days --by hour | cow-label --events events.csv > states.csv
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from cowtools.rhythm.settings import DayRule
+from cowtools.shell.app import refuse_beside
 from cowtools.shell.options import Piped, option
 
 
@@ -28,8 +33,13 @@ def main(
         float, option("The state under which an hour is abnormal.", min=-1, max=1)
     ] = DayRule.theta,
     hours: Annotated[int, option("Abnormal hours that flag a day.", min=1, max=25)] = DayRule.hours,
+    by: Annotated[Literal["day", "hour"], option("A row for each day, or for each hour.")] = "day",
 ) -> None:
-    from cowtools.rhythm.days import flag_days
+    from cowtools.rhythm.days import flag_days, flag_hours
     from cowtools.tables.shapes import FLAGGED_WINDOWS
 
-    pipe.show(flag_days(windows, DayRule(theta, hours)) for windows in pipe.read(FLAGGED_WINDOWS))
+    if by == "hour":
+        refuse_beside("beside --by hour", "hours")
+    flag = flag_hours if by == "hour" else flag_days
+    rule = DayRule(theta, hours)
+    pipe.show(pipe.read(FLAGGED_WINDOWS).by_day(lambda windows: flag(windows, rule)))

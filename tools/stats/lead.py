@@ -5,29 +5,37 @@ midway between two counts as early. Stderr gives the share from -3 to +1.
 
 Input:
   Flagged days, with labels or else --events. Prefer --events where an event's own day may have no
-  row. Excluded days, and cows with no record, are left out.
+  row. Excluded days, and cows with no record, are left out. Where a cow has several rows for a day,
+  as in the table of cow-alert --all, the day is flagged if any of them is.
 
 Output:
   distance, flagged, cow_days (all the days at that distance), rate (flagged / cow_days) and share
-  (of all the flagged days).
+  (of all the flagged days). With --by kind, the alert's kind comes first.
 
 Examples:
+  cow-alert --all hours.csv | cow-stats lead --events events.csv --by kind
   cow-fbat hours.csv | cow-stats days | cow-stats lead --events events.csv
   cow-intake-vote intake.csv | cow-label --events events.csv | cow-stats lead
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
-from cowtools.shell.options import Piped, file
+from cowtools.shell.options import Piped, file, option
 
 
 def main(
     pipe: Piped,
     events: Annotated[str | None, file("Recorded events, as for cow-label.")] = None,
+    by: Annotated[Literal["kind"] | None, option("Count each kind of alert alone.")] = None,
 ) -> None:
-    from cowtools.studies.lead import histogram
-    from cowtools.tables.shapes import DAYS, EVENTS, FLAG, LABEL
+    from cowtools.reading import herd_book
+    from cowtools.studies.lead import by_kind, histogram
+    from cowtools.studies.scores import KIND, any_kind
+    from cowtools.tables.shapes import FLAGGED_DAYS, LABEL
 
-    recorded = pipe.input.read_side("events", events, EVENTS) if events else None
-    days = pipe.read(DAYS.plus(FLAG.may_be_empty, LABEL.optional if events else LABEL))
-    pipe.show(histogram(days.whole(), recorded))
+    recorded = herd_book.read_as_typed(events, pipe.input.reading) if events else None
+    shape = FLAGGED_DAYS.plus(LABEL.optional if events else LABEL)
+    if by:
+        pipe.show(by_kind(pipe.read(shape.plus(KIND)).whole(), recorded))
+    else:
+        pipe.show(histogram(any_kind(pipe.read(shape).whole()), recorded))

@@ -1,7 +1,8 @@
 """Score flags against labels.
 
 Fuzzy and excluded rows are left out, and so are rows with an empty flag. With --by event, each
-kind of event is scored against all the normal rows.
+kind of event is scored against all the normal rows. In cow-alert's table a day is flagged if any
+kind is; --by kind scores each kind alone.
 
 Input:
   Any table with flag and label. Optionally score and event.
@@ -27,7 +28,8 @@ def main(
     pipe: Piped,
     by: Annotated[str | None, option("A row for each value of a column.", value="NAME")] = None,
 ) -> None:
-    from cowtools.studies.scores import score
+    from cowtools.studies.scores import KIND, score
     from cowtools.tables.shapes import flags_and_labels
 
-    pipe.show(score(pipe.read(flags_and_labels(by)).whole(), by))
+    shapes = [s if "kind" in s.names else s.plus(KIND.optional) for s in flags_and_labels(by)]
+    pipe.show(score(pipe.read(shapes).whole(), by))
