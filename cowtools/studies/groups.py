@@ -1,67 +1,83 @@
-"""Comparing two groups of cows, and correcting for many comparisons."""
+"""Comparing groups of cows, and correcting for many comparisons."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import polars as pl
-import polars.selectors as cs
 
 from cowtools import arrays, notes
-from cowtools.arrays import Floats
 from cowtools.errors import DataError
+from cowtools.studies import differences, mixed
+from cowtools.studies.differences import FEWEST
+from cowtools.studies.observations import well_covered
 
-FEWEST = 2  # in each group
+GROUP = "\N{MIDDLE DOT}group"
+CLOCK_HOURS = ("acrophase",)  # measures on a circle, where 23 and 1 are close
+MOST_GROUPS = 50
 RESULTS = {
     **dict.fromkeys(("measure", "group_a", "group_b"), pl.String),
     **dict.fromkeys(("n_a", "n_b"), pl.Int64),
     **dict.fromkeys(("mean_a", "mean_b", "shapiro_p_a", "shapiro_p_b"), pl.Float64),
-    **dict.fromkeys(("hedges_g", "rank_biserial", "welch_t", "welch_p", "u", "p"), pl.Float64),
+    **dict.fromkeys(("hedges_g", "rank_biserial"), pl.Float64),
+    **dict.fromkeys(("welch_t", "welch_p", "welch_p_adjusted"), pl.Float64),
+    **dict.fromkeys(("u", "p", "p_adjusted"), pl.Float64),
+    "significant": pl.Int8,
+    **dict.fromkeys(("difference", "difference_low", "difference_high"), pl.Float64),
+    **dict.fromkeys(("hedges_g_low", "hedges_g_high"), pl.Float64),
+    **dict.fromkeys(("mean_a_low", "mean_a_high", "mean_b_low", "mean_b_high"), pl.Float64),
+    **dict.fromkeys(("anova_p", "kruskal_p"), pl.Float64),
+    "test": pl.String,
 }
 METHODS = {"bh": "fdr_bh", "by": "fdr_by", "holm": "holm", "bonferroni": "bonferroni"}
 
 
+@dataclass(frozen=True)
+class Design:
+    per_cow: bool = True
+    mixed: bool = False
+    covariates: Sequence[str] = ()
+    factors: Sequence[str] = ()
+    min_coverage: float | None = None
+    alpha: float = 0.05
+
+
 def membership(groups: pl.DataFrame, by: str, levels: Sequence[str]) -> dict[str, list[str]]:
-    """The cows of each of the two groups."""
+    """The cows of each group: those that `levels` names in its order, or else all by name."""
     groups = groups.select("cow", by).drop_nulls().unique()
     if torn := sorted(groups.filter(pl.col("cow").is_duplicated())["cow"]):
         raise DataError(f"cow {torn[0]} is in two groups; keep one row for her")
     found = sorted(groups[by].unique())
-    if len(levels or found) != 2 or not set(levels) <= set(found):
-        raise DataError(
-            f"{by} holds {', '.join(found[:10]) or 'nothing'}; choose two with --levels A,B"
-        )
+    if not 2 <= len(levels or found) <= MOST_GROUPS or not set(levels) <= set(found):
+        holds = (", ".join(found[:10]) or "nothing") + ", ..." * (len(found) > 10)
+        raise DataError(f"{by} holds {holds}; choose 2 to {MOST_GROUPS} with --levels A,B")
     return {level: groups.filter(pl.col(by) == level)["cow"].to_list() for level in levels or found}
 
 
+def with_traits(rows: pl.DataFrame, groups: pl.DataFrame, names: Sequence[str]) -> pl.DataFrame:
+    """The rows, with those of the named columns that they lack and the groups file has."""
+    for name in (name for name in names if name in groups and name not in rows):
+        traits = groups.select("cow", name).drop_nulls().unique()
+        if torn := sorted(traits.filter(pl.col("cow").is_duplicated())["cow"]):
+            raise DataError(f"cow {torn[0]} has two values of {name}; keep one row for her")
+        rows = rows.join(traits, on="cow", how="left", maintain_order="left")
+    return rows
+
+
 def compare(
-    rows: pl.DataFrame,
-    measures: Sequence[str],
-    cows: dict[str, list[str]],
-    per_cow: bool,
-    alpha: float,
+    rows: pl.DataFrame, measures: Sequence[str], cows: dict[str, list[str]], design: Design
 ) -> pl.DataFrame:
-    """A row for each measure. Effects are positive where the first group is higher."""
-    measures = measures or rows.drop("coverage", strict=False).select(cs.float()).columns
-    if rows.height and not measures:
-        raise DataError("the input has no numeric columns; give it days from cow-stats budget")
-    (name_a, cows_a), (name_b, cows_b) = cows.items()
-    notes.name("left out, as in neither group", set(rows["cow"].unique()) - {*cows_a, *cows_b})
-    if per_cow:
-        rows = rows.group_by("cow", maintain_order=True).agg(pl.col(m).mean() for m in measures)
-    sides = [rows.filter(pl.col("cow").is_in(group)) for group in (cows_a, cows_b)]
-    if rows.height and min(side.height for side in sides) < FEWEST:
-        raise DataError(
-            f"the input has {sides[0].height} for group {name_a} and {sides[1].height} for group "
-            f"{name_b}, and a test needs {FEWEST} in each; check that the cows' IDs match"
-        )
+    """A row for each measure and pair of groups. Effects are positive where the first is higher."""
     results = []
-    for measure in measures if rows.height else ():
-        a, b = (np.sort(side[measure].drop_nulls().cast(pl.Float64).to_numpy()) for side in sides)
-        results.append({"measure": measure, "group_a": name_a, "group_b": name_b, **_tests(a, b)})
+    if rows.height:
+        if not measures:
+            raise DataError("the input has no numeric columns; give it days from cow-stats budget")
+        rows, groups = _in_groups(rows, cows, design)
+        results = [row for measure in measures for row in _test(rows, measure, groups, design)]
     table = pl.DataFrame(results, RESULTS).fill_nan(None)
-    welch = _adjusted(table["welch_p"], "bh").alias("welch_p_adjusted")
-    return adjust(table.insert_column(table.columns.index("u"), welch), "bh", alpha)
+    table = table.with_columns(welch_p_adjusted=_adjusted(table["welch_p"], "bh"))
+    return adjust(table, "bh", design.alpha)
 
 
 def adjust(rows: pl.DataFrame, method: str, alpha: float) -> pl.DataFrame:
@@ -79,25 +95,80 @@ def _adjusted(p: pl.Series, method: str) -> pl.Series:
     return arrays.nullable("p", values)
 
 
-def _tests(a: Floats, b: Floats) -> dict[str, float]:
-    from scipy import stats
+def _in_groups(
+    rows: pl.DataFrame, cows: dict[str, list[str]], design: Design
+) -> tuple[pl.DataFrame, list[str]]:
+    """The rows that count, each with its group, and the groups. Every cow who is lost is named."""
+    group_of = {cow: group for group, members in cows.items() for cow in members}
+    present = set(rows["cow"].unique())
+    notes.name("left out, as in none of the groups", present - group_of.keys())
+    notes.name("left out, as in the groups file but not in the input", group_of.keys() - present)
+    group = pl.col("cow").replace_strict(group_of, default=None, return_dtype=pl.String)
+    rows = rows.with_columns(group.alias(GROUP)).drop_nulls(GROUP)
+    kept = well_covered(rows, design.min_coverage)
+    kept = mixed.typed(kept, design.covariates, design.factors)
+    notes.name("left out, as none of their rows is left", {*rows["cow"]} - {*kept["cow"]})
 
-    found: dict[str, float] = {"n_a": len(a), "n_b": len(b)}
-    for side, values in (("a", a), ("b", b)):
-        if len(values):
-            found[f"mean_{side}"] = values.mean()
-        if len(values) >= 3 and np.ptp(values) > 0:
-            found[f"shapiro_p_{side}"] = stats.shapiro(values).pvalue
-    if min(len(a), len(b)) < FEWEST or np.ptp(np.append(a, b)) == 0:
-        return found
-    rank_sum = stats.mannwhitneyu(a, b)
-    found |= {"u": rank_sum.statistic, "p": rank_sum.pvalue}
-    found["rank_biserial"] = 2 * rank_sum.statistic / (len(a) * len(b)) - 1
-    if np.ptp(a) > 0 or np.ptp(b) > 0:
-        with warnings.catch_warnings(action="ignore"):  # about precision, where one group is flat
-            welch = stats.ttest_ind(a, b, equal_var=False)
-        freedom = len(a) + len(b) - 2
-        pooled = np.sqrt((len(a) * a.var() + len(b) * b.var()) / freedom)
-        found |= {"welch_t": welch.statistic, "welch_p": welch.pvalue}
-        found["hedges_g"] = (a.mean() - b.mean()) / pooled * (1 - 3 / (4 * freedom - 1))
-    return found
+    units = kept.unique("cow") if design.per_cow else kept
+    sizes = {group: int((units[GROUP] == group).sum()) for group in cows}
+    groups = [group for group, size in sizes.items() if size >= FEWEST]
+    if len(groups) < 2:
+        counts = " and ".join(f"{size} for group {group}" for group, size in sizes.items())
+        raise DataError(
+            f"the input has {counts}, and a test needs {FEWEST} in each; "
+            "check that the cows' IDs match"
+        )
+    too_few = kept.filter(~pl.col(GROUP).is_in(groups)).select("cow", GROUP).unique()
+    notes.name("left out groups too small to test", cows.keys() - {*groups})
+    notes.name("left out, as alone in their groups", too_few["cow"])
+    return kept.filter(pl.col(GROUP).is_in(groups)), groups
+
+
+def _test(
+    rows: pl.DataFrame, measure: str, groups: list[str], design: Design
+) -> Iterator[dict[str, object]]:
+    known = rows.drop_nulls(measure)
+    if known.height:
+        notes.name(f"left out of {measure}, as it is empty", {*rows["cow"]} - {*known["cow"]})
+    else:
+        notes.name("empty for every cow", [measure])
+    if measure in CLOCK_HOURS:
+        known = known.with_columns(_unwound(pl.col(measure)))
+    units = known.group_by("cow", GROUP, maintain_order=True).agg(pl.col(measure).mean())
+    units = units if design.per_cow else known
+    samples = {g: np.sort(arrays.floats(units.filter(pl.col(GROUP) == g), measure)) for g in groups}
+
+    if design.mixed:
+        model = mixed.fit(known, measure, GROUP, [*design.covariates, *design.factors])
+        overall = model.overall() if model else {}
+    else:
+        overall = differences.many_samples(list(samples.values()))
+    for (name_a, a), (name_b, b) in combinations(samples.items(), 2):
+        if design.mixed:
+            tested = model.contrast(name_a, name_b, design.alpha) if model else {}
+        else:
+            tested = differences.two_samples(a, b, design.alpha)
+        yield {
+            "measure": measure,
+            "group_a": name_a,
+            "group_b": name_b,
+            **differences.describe("a", a, design.alpha),
+            **differences.describe("b", b, design.alpha),
+            **differences.effect_sizes(a, b, design.alpha),
+            **tested,
+            **overall,
+            "test": "mixed" if design.mixed else "rank-sum",
+        }
+
+
+def _unwound(hour: pl.Expr) -> pl.Expr:
+    """Clock hours on a line: each cow's about her own mean, and her mean about the herd's."""
+
+    def centre(hours: pl.Expr) -> pl.Expr:
+        angle = hours * np.pi / 12
+        return pl.arctan2(angle.sin().mean(), angle.cos().mean()) * 12 / np.pi % 24
+
+    def near(hours: pl.Expr, middle: pl.Expr) -> pl.Expr:
+        return hours - 24 * ((hours - middle) / 24).round()
+
+    return near(hour, near(centre(hour).over("cow"), centre(hour)))
