@@ -3,6 +3,19 @@
 The names in `__all__` are the public interface. Every module below this one may change.
 """
 
+import _signal  # type: ignore[import-not-found]  # built in, so no time passes in loading it
+import sys
+
+# Until a command has set its own handlers, Ctrl-C should stop it without a traceback. A program
+# that imports the library is left alone: a command is a script that names one of cowtools.tools.
+_script = sys._getframe()
+while _script.f_back:
+    _script = _script.f_back
+_is_command = any(name.startswith("cowtools.tools.") for name in _script.f_code.co_names)
+if _is_command and _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
+    _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
+del _script
+
 from typing import TYPE_CHECKING, Any
 
 from cowtools.errors import CowtoolsError, DataError, UsageError
@@ -10,7 +23,10 @@ from cowtools.errors import CowtoolsError, DataError, UsageError
 if TYPE_CHECKING:
     from cowtools.api import (
         add_zones,
+        daily_movement,
+        daily_rhythm,
         find_bouts,
+        find_contacts,
         fourier_distances,
         hourly_activity,
         morning_list,
@@ -27,7 +43,10 @@ __all__ = [
     "DataError",
     "UsageError",
     "add_zones",
+    "daily_movement",
+    "daily_rhythm",
     "find_bouts",
+    "find_contacts",
     "fourier_distances",
     "hourly_activity",
     "morning_list",

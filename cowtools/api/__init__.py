@@ -5,6 +5,9 @@ clock sets days and hours. Missing is null. Notes go to the `cowtools` logger.
 """
 
 from cowtools.api.alerts import morning_list as morning_list
+from cowtools.api.behaviour import daily_movement as daily_movement
+from cowtools.api.behaviour import daily_rhythm as daily_rhythm
+from cowtools.api.behaviour import find_contacts as find_contacts
 from cowtools.api.detectors import fourier_distances as fourier_distances
 from cowtools.api.detectors import vote as vote
 from cowtools.api.detectors import window_features as window_features
