@@ -6,10 +6,11 @@ from typing import Literal
 
 import polars as pl
 
+from cowtools import clock
 from cowtools.api.frames import Path, plain
 from cowtools.errors import require
 from cowtools.reading import reader
-from cowtools.tables import shapes
+from cowtools.tables import shapes, verbatim
 from cowtools.tables.settings import DateOrder, Reading
 
 _HOURS, _DAYS = shapes.herd_records(None)
@@ -26,9 +27,8 @@ def read(
     """Read files as one table. Other columns stay text. Offsets are turned to `tz`, else UTC."""
     require(table in _TABLES and files, f"name one of {', '.join(_TABLES)}, and then the files")
     reading = Reading(columns=columns or {}, tz=tz, date_order=date_order)
-    return plain(
-        reader.read(
-            [os.fspath(file) for file in files], _TABLES[table].whole_rows, reading
-        ).whole(),
-        tz,
-    )
+    shape = _TABLES[table].whole_rows
+    rows = reader.read([os.fspath(file) for file in files], shape, reading).whole()
+    ours = {column.name for column in shape.columns}
+    others = (c for c in rows if c.name not in ours and not c.name.startswith(clock.HIDDEN))
+    return plain(rows.with_columns(map(verbatim.spelled, others)), tz)

@@ -5,22 +5,30 @@ import os
 import polars as pl
 
 from cowtools import clock
-from cowtools.errors import require
 from cowtools.reading import reader, sources
-from cowtools.reading.formats import workbooks
 from cowtools.reading.table import Table
+from cowtools.tables import streams, verbatim
 from cowtools.tables.settings import Reading
-from cowtools.tables.verbatim import as_text
 
 Path = str | os.PathLike[str]
 
 
+def source_of(frame: pl.DataFrame) -> sources.Source:
+    return sources.from_frame("the frame", frame)
+
+
+def reading_of(frame: pl.DataFrame) -> Reading:
+    """A frame's times are on the clock of its zone, unless their offsets stand beside them."""
+    zones = (
+        dtype.time_zone
+        for name, dtype in frame.schema.items()
+        if isinstance(dtype, pl.Datetime) and streams.offset_column(name) not in frame
+    )
+    return Reading(tz=next(filter(None, zones), None))
+
+
 def checked(frame: pl.DataFrame, wanted: reader.Shapes) -> Table:
-    in_zones = (dtype.time_zone for dtype in frame.dtypes if isinstance(dtype, pl.Datetime))
-    reading = Reading(tz=next(filter(None, in_zones), None))
-    require(not any(dtype.is_nested() for dtype in frame.dtypes), "drop the frame's nested columns")
-    source = sources.from_bytes("the frame", iter([workbooks.frame_as_csv(frame)]), reading)
-    return reader.read_sources([source], wanted, reading)
+    return reader.read_sources([source_of(frame)], wanted, reading_of(frame))
 
 
 def apply(frame: pl.DataFrame, wanted: reader.Shapes, method: reader.Step) -> pl.DataFrame:
@@ -29,12 +37,13 @@ def apply(frame: pl.DataFrame, wanted: reader.Shapes, method: reader.Step) -> pl
 
 
 def plain(rows: pl.DataFrame, zone: str | None) -> pl.DataFrame:
-    aware = [
-        n
-        for n in rows.columns
-        if clock.offset(n) in rows and (zone or rows[clock.offset(n)].count())
-    ]
-    rows = rows.with_columns(
-        pl.col(aware).dt.replace_time_zone("UTC").dt.convert_time_zone(zone or "UTC")
-    )
-    return as_text(rows.drop(name for name in rows.columns if name.startswith(clock.HIDDEN)))
+    """Rows without our hidden columns. Times that have offsets are in `zone`, or else in UTC."""
+    times = [name for name in rows.columns if clock.offset(name) in rows]
+    aware = [name for name in times if zone or rows[clock.offset(name)].count()]
+    in_utc = pl.col(aware).dt.replace_time_zone("UTC")
+    try:
+        rows = rows.with_columns(in_utc.dt.convert_time_zone(zone or "UTC"))
+    except pl.exceptions.PolarsError:  # it has no +05:30, nor the newest zones
+        rows = rows.with_columns(in_utc)
+    rows = rows.drop(name for name in rows.columns if name.startswith(clock.HIDDEN))
+    return verbatim.unsealed(verbatim.as_text(rows))

@@ -1,7 +1,7 @@
-"""What the CSV and NDJSON readers share: their interface, and what to do about a wrong cell."""
+"""What the formats share: their interface, and what to do about a wrong cell."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 import polars as pl
@@ -13,10 +13,12 @@ from cowtools.tables.columns import LINE as LINE
 from cowtools.tables.columns import by_distinct as by_distinct
 from cowtools.tables.settings import Reading
 
+SAMPLE_ROWS = 200
 MISSING = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "<na>", "nat", "none"]
 
-# What a column is wanted for. A "number" may come as floats when that is quicker. From NDJSON, a
-# "verbatim" column comes as binary, which holds each value's JSON as it was typed.
+# What a column is wanted for. From text, a "number" may come as floats when that is quicker. From
+# NDJSON, a "verbatim" column comes as binary, which holds each value's JSON as it was typed. Other
+# formats give their cells' own types, whatever the role: see typed.py.
 Role = Literal["text", "number", "verbatim"]
 Roles = Callable[[Sequence[str]], Mapping[str, Role]]
 
@@ -37,18 +39,26 @@ class Faults:
 
     file: str
     reading: Reading
+    # The first row that was skipped: what is wrong with it, and the column if that is only empty.
+    first_skip: list[tuple[str, str | None]] = field(default_factory=list)
 
     def wrong(self, line: int, column: str | None, problem: str, rows: int = 1) -> None:
         if not self.reading.skip_bad:
             advice = "fix it" if self.reading.role else "fix it, or give --skip-bad"
             raise DataError(f"{self.place(line, column)}: {problem}; {advice}")
         notes.count("skipped {n} bad row{s}", rows)
+        self._remember(f"{self.place(line, column)}: {problem}", None)
 
     def empty(self, line: int, column: str, rows: int) -> None:
         if self.reading.strict:
             advice = "fill it in" if self.reading.role else "fill it in, or leave out --strict"
             raise DataError(f"{self.place(line, column)}: the cell is empty; {advice}")
         notes.count(f"skipped {{n}} row{{s}} with an empty {column}", rows)
+        self._remember(f"{self.place(line, column)}: the cell is empty", column)
+
+    def _remember(self, problem: str, empty_column: str | None) -> None:
+        if not self.first_skip:
+            self.first_skip.append((problem, empty_column))
 
     def place(self, line: int, column: str | None = None) -> str:
         return f"{self.file}, line {line}" + (f", column {column}" if column else "")

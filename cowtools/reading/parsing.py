@@ -6,6 +6,7 @@ import polars as pl
 
 from cowtools import clock, notes
 from cowtools.errors import DataError
+from cowtools.reading import ids, typed
 from cowtools.reading.cells import Faults, quoted, tidy
 from cowtools.reading.names import TIME_DATE, TIME_HOUR, Match
 from cowtools.reading.values import timezones
@@ -63,7 +64,7 @@ class Parser:
         for column, (_, shown, problems) in zip(columns, read, strict=True):
             for wrong, problem in problems:
                 if wrong.any() and len(at := (wrong & ~drop).arg_true()):
-                    what = f"{quoted(shown[at[0]])} {problem}"
+                    what = f"{quoted(typed.as_text(shown[at[:1]])[0])} {problem}"
                     self.faults.wrong(lines[at[0]], self._name(column, match), what, len(at))
                     drop |= wrong.fill_null(False)
         for column, (values, _, _) in zip(columns, read, strict=True):
@@ -76,7 +77,7 @@ class Parser:
         for name in others:
             if name in rows:  # --col gave its name to another column
                 notes.say(f"the input's own column {name} is passed on as {name}_input")
-            rows[name + "_input" * (name in rows)] = cells[name]
+            rows[name + "_input" * (name in rows)] = typed.passing(cells[name])
         if not any(
             column.name == "cow" for column in columns
         ):  # not a table of ours: keep its order
@@ -84,8 +85,8 @@ class Parser:
             rows = dict(
                 sorted(rows.items(), key=lambda c: place.get(match.theirs.get(c[0], c[0]), 0))
             )
-        typed = pl.DataFrame(rows | {LINE: lines})
-        return typed.filter(~drop) if drop.any() else typed
+        parsed = pl.DataFrame(rows | {LINE: lines})
+        return parsed.filter(~drop) if drop.any() else parsed
 
     @staticmethod
     def _name(column: Column, match: Match) -> str:
@@ -108,10 +109,12 @@ class Parser:
                 values, problems = self._emptied(values, problems, cells.name), []
             values = values.cast(DTYPES.get(column.kind, pl.Float64), strict=False)
         elif column.kind == "choice":
-            values = by_distinct(cells, lambda distinct: tidy(distinct).str.to_lowercase())
+            values = by_distinct(typed.as_text(cells), lambda some: tidy(some).str.to_lowercase())
             problems = [(~values.is_in(column.choices), f"is none of {', '.join(column.choices)}")]
         else:
-            values = by_distinct(cells, tidy)
+            values = by_distinct(typed.as_text(cells), tidy)
+            if column.name in ("cow", "tag"):
+                ids.refuse_rounded(values, chunk[LINE], cells.name, self.faults)
         return [values.alias(column.name)], cells, problems
 
     def _emptied(self, values: pl.Series, problems: Problems, header: str) -> pl.Series:
@@ -129,24 +132,43 @@ class Parser:
         # An end may be a clock time too, on the date of the row's time.
         if column.name not in ("time", "end") or TIME_DATE not in part:
             shown = part[column.name]
-            times = self.times.read(shown, place)
+            times = typed.times(shown)
+            times = self.times.read(_to_parse(shown), place) if times is None else times
         else:
-            dates = by_distinct(part[TIME_DATE], _without_midnight)
-            hours = part.get(TIME_HOUR) if column.name == "time" else None
-            shown = dates + " " + (by_distinct(part[column.name], tidy) if hours is None else hours)
-            times = self.times.read(shown if hours is None else dates, place, hours)
+            dates = by_distinct(_to_parse(part[TIME_DATE]), _without_midnight)
+            if column.name == "time" and TIME_HOUR in part:
+                hours = _to_parse(part[TIME_HOUR])
+                shown, times = dates + " " + hours, self.times.read(dates, place, hours)
+            else:
+                shown = dates + " " + by_distinct(typed.as_text(part[column.name]), tidy)
+                times = self.times.read(shown, place)
         problems = [(times["wrong"], f"is not a {column.kind} that can be read")]
         if column.kind == "date":
             timed = times["wall"] % clock.DAY != 0
             problems.append((timed, "has a time of day (cow-read sums visits into days)"))
             dates = (times["wall"] // clock.DAY).cast(pl.Int32).cast(pl.Date)
             return [dates.alias(column.name)], shown, problems
+        if (stated := match.stated_offset(column)) is not None:
+            where_timed = pl.when(pl.col("wall").is_not_null()).then(pl.lit(stated, pl.Int16))
+            times = times.with_columns(pl.col("offset").fill_null(where_timed))
         zone = self.faults.reading.tz
+        if zone and column.lenient:
+            return (
+                timezones.localise_loosely(times, column.name, zone).get_columns(),
+                shown,
+                problems,
+            )
         placed = timezones.localise(times, column.name, zone)
         if zone:
             skipped = placed[column.name].is_null() & times["wall"].is_not_null()
             problems.append((skipped, f"does not exist in {zone}, where the clocks went forward"))
         return placed.get_columns(), shown, problems
+
+
+def _to_parse(cells: pl.Series) -> pl.Series:
+    """Even a number's digits must be read, to tell 20240501 from a Unix time."""
+    text = typed.as_text(cells)
+    return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 
 def _without_midnight(dates: pl.Series) -> pl.Series:

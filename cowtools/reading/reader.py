@@ -1,13 +1,13 @@
 """The one reader: any number of files, in any form that we know, to one checked table."""
 
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import polars as pl
 
-from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.reading import names, parsing
 from cowtools.reading.cells import Cells, Faults
@@ -21,7 +21,7 @@ from cowtools.reading.values.times import TimeReader
 from cowtools.tables import verbatim
 from cowtools.tables.ahead import ahead
 from cowtools.tables.columns import LINE
-from cowtools.tables.settings import Reading
+from cowtools.tables.settings import Format, Reading
 from cowtools.tables.shapes import Shape
 from cowtools.tables.spool import Held, Spool
 
@@ -37,7 +37,7 @@ def read(files: Sequence[str], shapes: Shapes, reading: Reading, each: Step | No
     `each` is applied to rows as they arrive, so that only its result has to be held.
     """
     sources = (open_source(file, reading) for file in files or ["-"])
-    return read_sources(sources, shapes, reading, each=each)
+    return read_sources(sources, shapes, reading, each=each, is_lone=len(files) < 2)
 
 
 def read_side(file: str, role: str, shapes: Shapes, reading: Reading) -> pl.DataFrame:
@@ -83,7 +83,11 @@ def peek(source: Source, shapes: Sequence[Shape], reading: Reading) -> Header:
     cells = open_cells(
         source, Faults(source.name, reading), lambda name: names.plain(name) in known
     )
-    return Header(source.name, cells.sample.columns, cells.sample, reading)
+    return _header(source, cells, reading)
+
+
+def _header(source: Source, cells: Cells, reading: Reading) -> Header:
+    return Header(source.name, cells.sample.columns, cells.sample, reading, source.other_sheets)
 
 
 def open_cells(
@@ -93,6 +97,8 @@ def open_cells(
     header: Sequence[str] | None = None,
 ) -> Cells:
     """Open a source of any format. `header` names the columns of one that has no header."""
+    if source.typed:
+        return source.typed(faults, is_known, header)
     if source.is_json and not header:
         return json_cells.JsonCells(source, faults)
     return CsvCells(source, faults, is_known, header)
@@ -104,16 +110,35 @@ def read_sources(
     reading: Reading,
     opener: Opener = open_cells,
     each: Step | None = None,
+    is_lone: bool = False,
 ) -> Table:
+    """`is_lone`: there is one source, and `each` keeps its cows, so its order may be of use."""
     job = _Job([shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener)
-    table, done = None, 0
-    for rows in ahead(job.rows(sources), BLOCKS_AHEAD):
-        table = table or Table(job.first, reading, job.files, job.is_json)
-        table.add(each(rows) if each else rows)
-        notes.progress("rows read", done := done + rows.height)
-    assert table
-    table.check_before_output()
+    frames = ahead(job.rows(sources), BLOCKS_AHEAD)
+    frames = itertools.chain([next(frames)], frames)
+    table = Table(job.first, reading, job.names, job.format)
+    come_by_cow = is_lone and job.says_by_cow and job.first.theirs.get("cow") == "cow"
+    table.fill(map(each, frames) if each else frames, come_by_cow)
     return table
+
+
+@dataclass
+class _File:
+    number: int
+    parser: parsing.Parser
+    header: Header
+    match: Match | None = None
+
+    def refuse_if_skipped(self) -> None:
+        """For a file that gave no row: a header alone is an empty table, but this is not."""
+        for problem, empty in self.parser.faults.first_skip:
+            advice = "fix it"
+            if self.match:
+                theirs = self.match.theirs
+                for column in self.match.shape.columns:
+                    if empty and theirs.get(column.name) == empty:
+                        advice = self.header.instead_of(column, self.match)
+            raise DataError(f"every row of {self.header.file} was skipped; {problem}; {advice}")
 
 
 class _Job:
@@ -122,60 +147,75 @@ class _Job:
         self.known = names.known_names(shapes, reading)
         self.times = TimeReader(reading)
         self.offsets = parsing.OffsetWatch()
-        self.files: list[str] = []
-        self.is_json = False
+        self.names: list[str] = []
+        self.rowless: dict[int, _File] = {}
+        # These three are the first file's.
+        self.format: Format = "csv"
+        self.says_by_cow = False
         self.first = Match(shapes[0], {}, (), ())
 
     def rows(self, sources: Iterable[Source]) -> Iterator[pl.DataFrame]:
         """Typed rows, at least one frame of them. Cells wait while their times are in doubt."""
-        spool, waiting = Spool(), list[tuple[int, parsing.Parser, Match, Held]]()
+        spool, waiting = Spool(), list[tuple[_File, Match, Held]]()
         any_rows = False
-        for number, parser, match, cells in ahead(self._cells(sources)):
-            rows = parser.parse(cells, match)
+        for file, match, cells in ahead(self._cells(sources)):
+            rows = file.parser.parse(cells, match)
             if rows is None:
-                waiting.append((number, parser, match, spool.put(cells)))
+                waiting.append((file, match, spool.put(cells)))
                 continue
-            for earlier, its_parser, its_match, held in waiting:
-                settled = its_parser.parse(spool.get(held), its_match)
+            for earlier, its_match, held in waiting:
+                settled = earlier.parser.parse(spool.get(held), its_match)
                 assert settled is not None
-                yield self._finish(settled, earlier, its_parser.faults, its_match)
+                yield self._finish(settled, earlier, its_match)
             waiting, any_rows = [], True
-            yield self._finish(rows, number, parser.faults, match)
+            yield self._finish(rows, file, match)
         if self.times.doubt:
             raise DataError(self.times.doubt)
+        for file in self.rowless.values():
+            file.refuse_if_skipped()
         if not any_rows:
             yield parsing.no_rows(self.shapes[0])
 
-    def _cells(
-        self, sources: Iterable[Source]
-    ) -> Iterator[tuple[int, parsing.Parser, Match, pl.DataFrame]]:
+    def _cells(self, sources: Iterable[Source]) -> Iterator[tuple[_File, Match, pl.DataFrame]]:
         for number, source in enumerate(sources):
-            self.files.append(source.name)
-            self.is_json = self.is_json if number else source.is_json
+            self.names.append(source.name)
+            if number == 0:
+                self.format = source.format
+                self.says_by_cow = source.is_by_cow
             faults = Faults(source.name, self.reading)
             cells = self.opener(source, faults, lambda name: names.plain(name) in self.known)
             parser = parsing.Parser(faults, self.times, cells.decimal_comma_likely)
-            for match, chunk in self._matched(source.name, cells):
+            file = self.rowless[number] = _File(
+                number, parser, _header(source, cells, self.reading)
+            )
+            for match, chunk in self._matched(file.header, cells):
                 self.first = self.first if self.first.theirs else match
                 self.shapes = [match.shape]  # every later file must be of the same kind
-                yield number, parser, match, chunk
+                file.match = match
+                yield file, match, chunk
 
-    def _matched(self, file: str, cells: Cells) -> Iterator[tuple[Match, pl.DataFrame]]:
+    def _matched(self, header: Header, cells: Cells) -> Iterator[tuple[Match, pl.DataFrame]]:
         shapes = self.shapes
 
         @cache
-        def match(*header: str) -> Match:
-            return Header(file, header, cells.sample, self.reading).match(shapes)
+        def match(*names: str) -> Match:
+            return replace(header, names=names).match(shapes)
 
-        for header, chunk in cells.chunks(lambda header: match(*header).roles):
-            yield match(*header), chunk
+        for its_names, chunk in cells.chunks(lambda its_names: match(*its_names).roles):
+            yield match(*its_names), chunk
 
-    def _finish(self, rows: pl.DataFrame, file: int, faults: Faults, match: Match) -> pl.DataFrame:
-        self.offsets.check(rows, faults)
-        # Cells that pass through are held in the form of the first file.
+    def _finish(self, rows: pl.DataFrame, file: _File, match: Match) -> pl.DataFrame:
+        self.offsets.check(rows, file.parser.faults)
+        if rows.height:
+            self.rowless.pop(file.number, None)
+        # Cells that pass through are held as JSON if that is what the first file is.
         for name in (name for name in match.others if name in rows):
-            if rows.schema[name] == pl.String and self.is_json and name not in match.theirs:
-                rows = rows.with_columns(verbatim.to_verbatim(rows[name]))
-            elif rows.schema[name] == pl.Binary and not self.is_json:
+            is_json = rows.schema[name] == pl.Binary
+            is_passing = match.shape.others == "keep" and name not in match.theirs
+            if self.format == "ndjson" and not is_json and is_passing:
+                rows = rows.with_columns(verbatim.to_verbatim(verbatim.spelled(rows[name])))
+            elif self.format != "ndjson" and is_json:
                 rows = rows.with_columns(verbatim.from_verbatim(rows[name]))
-        return rows.with_columns(pl.col(LINE) + (file << FILE_SHIFT)) if file else rows
+        return (
+            rows.with_columns(pl.col(LINE) + (file.number << FILE_SHIFT)) if file.number else rows
+        )

@@ -1,43 +1,50 @@
-"""From a file name to whole lines of UTF-8, whatever the packing, encoding and line ends."""
+"""From a file name to typed cells or to whole lines of UTF-8, whatever the packing and encoding."""
 
-import codecs
+import csv
+import io
 import itertools
 import os
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
-import numpy as np
+import polars as pl
 
-from cowtools import notes
 from cowtools.errors import DataError
-from cowtools.tables import limits
-from cowtools.tables.pipes import widen_pipe as widen_pipe
-from cowtools.tables.settings import Reading
+from cowtools.reading import INCOMPLETE, text
+from cowtools.reading.cells import Cells, Faults
+from cowtools.reading.formats.frame_cells import Columns, FrameCells, columns_of
+from cowtools.reading.text import Blocks, Lines
+from cowtools.tables import limits, streams
+from cowtools.tables.pipes import widen_pipe
+from cowtools.tables.settings import Format, Reading
 
 STDIN = "stdin"
 BLOCK_BYTES = 4 * limits.MIB
 HEAD_BYTES = 1 << 16
-SIGNATURES = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls", b"PAR1\x15": "parquet"}
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+ARROW_STREAM = b"\xff\xff\xff\xff"
+SIGNATURES = {
+    b"PK\x03\x04": "xlsx",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"PAR1\x15": "Parquet",
+    b"ARROW1\0\0": "Arrow",
 }
-
-Blocks = Iterator[bytes]
+OpenTyped = Callable[[Faults, Callable[[str], bool], Sequence[str] | None], Cells]
 
 
 @dataclass
 class Source:
-    """An opened input. Workbooks and Parquet arrive here as CSV."""
+    """An opened input. `reader.open_cells` gives its cells."""
 
     name: str
-    head: list[str]  # the first lines, for telling formats and layouts apart
-    blocks: Iterator[tuple[int, bytes]]  # whole lines, each block with its first line's number
+    head: list[str]  # the first lines, or rows spelled as lines, for telling layouts apart
+    blocks: Lines
+    typed: OpenTyped | None = None  # instead of lines
+    is_arrow: bool = False
+    is_by_cow: bool = False  # so it says
+    other_sheets: Sequence[str] = ()  # of a workbook
 
     @property
     def first_line(self) -> str:
@@ -45,7 +52,14 @@ class Source:
 
     @property
     def is_json(self) -> bool:
+        if self.typed:
+            return False
         return self.first_line[:1] in ("{", "") or bool(re.match(r"\[\s*(\{|$)", self.first_line))
+
+    @property
+    def format(self) -> Format:
+        """The format in which to answer."""
+        return "ndjson" if self.is_json else "arrow" if self.is_arrow else "csv"
 
     def whole(self) -> bytes:
         return whole(self.name, (block for _, block in self.blocks))
@@ -63,16 +77,54 @@ def from_bytes(name: str, blocks: Blocks, reading: Reading) -> Source:
         first, blocks = _peek(_gunzip(name, blocks))
     if not first:
         raise DataError(f"{name} is empty: not even a header. Did the step before this one fail?")
+    if first.startswith(ARROW_STREAM):
+        return _arrow_stream(name, first, blocks)
     if kind := next((kind for mark, kind in SIGNATURES.items() if first.startswith(mark)), None):
-        from cowtools.reading.formats import workbooks
-
-        blocks = workbooks.as_csv(name, kind, whole(name, blocks), reading.sheet)
-    elif encoding := _wide_encoding(first) or reading.encoding:
-        blocks = _transcode(name, blocks, encoding)
-    lines = _utf8(name, _whole_lines(name, blocks))
+        return _typed_file(name, kind, whole(name, blocks), reading)
+    lines = text.lines(first, blocks, Faults(name, reading))
     start = next(lines, (1, b"\n"))
     head = start[1][: start[1].find(b"\n", HEAD_BYTES) + 1 or None].decode().split("\n")[:-1]
     return Source(name, head, itertools.chain([start], lines))
+
+
+def from_frame(name: str, frame: pl.DataFrame) -> Source:
+    return _of_columns(name, columns_of(frame))
+
+
+def _arrow_stream(name: str, start: bytes, blocks: Blocks) -> Source:
+    from cowtools.reading.formats import arrow_columns
+
+    columns, is_by_cow = arrow_columns.of_stream(name, start, blocks)
+    return replace(_of_columns(name, columns), is_arrow=True, is_by_cow=is_by_cow)
+
+
+def _typed_file(name: str, kind: str, data: bytes, reading: Reading) -> Source:
+    if data.endswith(streams.FAILED):
+        raise DataError(f"{name} {INCOMPLETE}")
+    if kind in ("Parquet", "Arrow"):
+        from cowtools.reading.formats import arrow_columns
+
+        source = _of_columns(name, arrow_columns.of_file(name, kind, data))
+        return replace(source, is_arrow=kind == "Arrow")
+    from cowtools.reading.formats import sheet_cells
+
+    book = sheet_cells.Workbook(name, kind, data, reading.sheet)
+    head = _as_lines(sheet_cells.top_rows(book.first))
+    return Source(name, head, iter(()), typed=book.open, other_sheets=book.first.others)
+
+
+def _of_columns(name: str, columns: Columns) -> Source:
+    if not columns.names:
+        raise DataError(f"{name} has no columns")
+    cells = FrameCells(name, columns)
+    head = _as_lines([cells.sample.columns, *cells.sample.head(5).rows()])
+    return Source(name, head, iter(()), typed=lambda faults, is_known, header: cells)
+
+
+def _as_lines(rows: Iterable[Sequence[str | None]]) -> list[str]:
+    lines = io.StringIO()
+    csv.writer(lines).writerows([" ".join((c or "").splitlines()) for c in row] for row in rows)
+    return lines.getvalue().splitlines()
 
 
 def whole(name: str, blocks: Iterable[bytes]) -> bytes:
@@ -90,7 +142,9 @@ def _read(path: str, name: str) -> Blocks:
     try:
         with open(os.dup(sys.stdin.fileno()) if path == "-" else path, "rb") as stream:
             widen_pipe(stream)
-            while block := stream.read(BLOCK_BYTES):
+            # Text is quickest in large blocks, but Arrow is worked on as it arrives.
+            read = stream.read1 if stream.peek().startswith(ARROW_STREAM) else stream.read
+            while block := read(BLOCK_BYTES):
                 yield block
     except OSError as error:
         raise DataError(f"cannot read {name}: {error.strerror}") from error
@@ -110,7 +164,11 @@ def _gunzip(name: str, blocks: Blocks) -> Blocks:
         for data in blocks:
             packed += len(data)
             while data:
-                if member.eof:  # gzip files may be joined with cat
+                if member.eof:  # gzip files may be joined with cat, or padded with zeros
+                    if not (data := data.lstrip(b"\0")):
+                        break
+                    if data.startswith(streams.FAILED):
+                        raise DataError(f"{name} {INCOMPLETE}")
                     member = zlib.decompressobj(wbits=31)
                 block = member.decompress(data, BLOCK_BYTES)
                 data = member.unused_data if member.eof else member.unconsumed_tail
@@ -126,71 +184,3 @@ def _gunzip(name: str, blocks: Blocks) -> Blocks:
         raise DataError(f"{name} is a damaged gzip file; copy it again") from error
     if not member.eof:
         raise DataError(f"{name} is a gzip file that is cut off; copy it again")
-
-
-def _wide_encoding(first: bytes) -> str | None:
-    for mark, encoding in MARKS.items():
-        if first.startswith(mark):
-            return encoding
-    even, odd = first[:256:2], first[1:256:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 > letters.count(0):
-            return encoding
-    return None
-
-
-def _transcode(name: str, blocks: Blocks, encoding: str) -> Blocks:
-    try:
-        for text in codecs.iterdecode(blocks, encoding):
-            yield text.encode()
-    except UnicodeError as error:
-        raise DataError(
-            f"{name} is not valid {encoding}: it is cut off, or needs another --encoding"
-        ) from error
-
-
-def _whole_lines(name: str, blocks: Blocks) -> Iterator[tuple[int, bytes]]:
-    line, rest = 1, b""
-    for block in itertools.chain(blocks, [None]):
-        new = block if block is not None else b"\n" * bool(rest)
-        # A last CR waits, in case its LF starts the next block.
-        cut = new.rfind(b"\n") + 1
-        cut = new.rfind(b"\r", cut, -1) + 1 or cut
-        # The view saves copying each block twice.
-        data, rest = (rest + memoryview(new)[:cut], new[cut:]) if cut else (b"", rest + new)
-        if b"\r" in data:
-            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if max(data.find(b"\n"), len(rest)) > limits.LINE_BYTES:
-            raise DataError(f"{name}: a line is over the limit of 4 MiB. Is this a table?")
-        if data:
-            yield line, data
-            line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-
-
-def _utf8(name: str, blocks: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
-    """Pass UTF-8 through, and take a file that is not UTF-8 for Windows-1252."""
-    seen = set()
-    for line, block in blocks:
-        if (nul := block.find(b"\0")) >= 0:
-            line += block.count(b"\n", 0, nul)
-            raise DataError(f"{name}, line {line}: a NUL byte; the file is damaged or not text")
-        if not block.isascii():
-            # Files joined with cat bring a mark each.
-            block = block.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
-            if not block.decode(errors="ignore").isascii():
-                seen.add("utf-8")
-            try:
-                block.decode()
-            except UnicodeDecodeError as error:
-                line_of_error = line + block.count(b"\n", 0, error.start)
-                seen.add("cp1252")
-                block = block.decode("cp1252", errors="replace").encode()
-                if "\N{REPLACEMENT CHARACTER}".encode() in block or len(seen) > 1:
-                    raise DataError(
-                        f"{name}, line {line_of_error}: neither UTF-8 nor Windows-1252; "
-                        "give --encoding"
-                    ) from error
-                notes.name("not UTF-8, so read as Windows-1252 (else give --encoding)", [name])
-            if len(seen) > 1:
-                raise DataError(f"{name} mixes UTF-8 with another encoding; save it as UTF-8")
-        yield line, block

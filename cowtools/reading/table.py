@@ -1,20 +1,24 @@
 """A table that has been read and checked, ready to be walked a few cows at a time."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
+from typing import Self
 
 import polars as pl
 
-from cowtools import clock, notes
+from cowtools import arrays, clock, notes
+from cowtools.reading import ids
 from cowtools.reading.cells import Faults
 from cowtools.reading.names import Match
 from cowtools.reading.values import timezones
-from cowtools.tables import period, plausibility, repeats
+from cowtools.tables import arrivals, period, plausibility, repeats, verbatim
 from cowtools.tables.columns import LINE
-from cowtools.tables.settings import Reading
+from cowtools.tables.settings import Format, Reading
 from cowtools.tables.spool import Sorter, Spool
 
 BATCH_ROWS = 1_000_000
 BATCH_CELLS = 8_000_000
+FIRST_ROWS = 100_000  # a stream that is shorter is read whole, like any other input
 FILE_SHIFT = 40  # in a table, LINE also holds the file's number, above this bit
 
 Step = Callable[[pl.DataFrame], pl.DataFrame]
@@ -22,25 +26,41 @@ Parts = Callable[[pl.DataFrame], Iterable[pl.DataFrame]]
 
 
 class Table:
-    def __init__(self, match: Match, reading: Reading, files: list[str], is_json: bool) -> None:
+    def __init__(self, match: Match, reading: Reading, files: list[str], format: Format) -> None:
         self.shape, self.theirs = match.shape, match.theirs
-        self.reading, self.files, self.is_json = reading, files, is_json
+        self.reading, self.files = reading, files
+        self.format, self.is_json = format, format == "ndjson"
+        self.gives_cows_in_order = True
         self._sorter = Sorter("cow", self.shape.order or LINE, Spool())
         self._unsorted: list[pl.DataFrame] = []
+        self._arriving: Iterator[pl.DataFrame] | None = None  # the rest of a sorted stream
+        self._keeps = True  # the rows that arrive, for another walk
         self._walked = False
-        self.gives_cows_in_order = True
 
-    def add(self, rows: pl.DataFrame) -> None:
-        if self.reading.days.are_chosen and not period.is_timed(rows):
-            notes.say("--from and --until have no effect: the table has no times or dates")
-        if not self._has_spans:  # those are cut on the way out, since `by_day` needs them whole
-            rows = period.keep(rows, self.reading.days)
-        if self.shape.name == "hours":
-            plausibility.check_hours(rows, self.place)
-        if self.shape.order:
-            self._sorter.add(rows)
-        else:
-            self._unsorted.append(rows)
+    def fill(self, frames: Iterator[pl.DataFrame], come_by_cow: bool) -> None:
+        """Take all the rows. Those of a long stream that says they come by cow are left to arrive
+        during the first walk, if its start bears that out."""
+        frames, done = map(self._admitted, frames), 0
+        for rows in frames:
+            self._add(rows)
+            notes.progress("rows read", done := done + rows.height)
+            if come_by_cow and self.shape.order and done >= FIRST_ROWS:
+                if self._sorter.came_by_group:
+                    self._sorter.spool.room = 0
+                    self._arriving = self._arrive(frames)
+                    return
+                come_by_cow = False
+        if "cow" in self.columns:
+            ids.note_doubtful(self.cows)
+        # Walk the table once if a late cow could be refused, so that no half result gets out.
+        if self.shape.order and (self._has_repeated_hour or self._has_spans):
+            for _ in self._walk(BATCH_ROWS):
+                pass
+
+    def once(self) -> Self:
+        """Promise to walk the table once only, so that a sorted stream need not be kept."""
+        self._keeps = False
+        return self
 
     @property
     def columns(self) -> list[str]:
@@ -50,7 +70,11 @@ class Table:
 
     @property
     def cows(self) -> set[str]:
-        return set(self._sorter.sizes).union(*(rows["cow"].drop_nulls() for rows in self._unsorted))
+        self._await_rest()
+        unsorted = (
+            verbatim.spelled(rows["cow"]).drop_nulls() for rows in self._unsorted if "cow" in rows
+        )
+        return set(self._sorter.sizes).union(*unsorted)
 
     def place(self, line: int) -> str:
         faults, line = self._locate(line)
@@ -74,25 +98,16 @@ class Table:
             for part in parts(rows):
                 yield period.on_days(step(part), self.reading.days)
 
-    def _walk(self, most_rows: int) -> Iterator[pl.DataFrame]:
-        most_rows = min(most_rows, BATCH_CELLS // self._sorter.template.width)
-        first_walk, self._walked = not self._walked, True
-        done = 0
-        for number, rows in enumerate(self._sorter.batches(most_rows)):
-            rows = self._settle(rows, first_walk)
-            rows, merged = repeats.merge(rows, self.shape, self.place)
-            if first_walk:
-                repeats.note(merged)
-                self._check(rows, first_batch=number == 0)
-            yield rows
-            done += rows.height + merged
-            notes.progress("working", done, self._sorter.sizes.total())
-
     def in_order(self, step: Step, whole_cows: bool = False) -> Iterator[pl.DataFrame]:
         """Apply a step, to whole cows if it needs them, and give its rows in the input's order."""
-        self.gives_cows_in_order = False
         if not self.shape.order:
+            self.gives_cows_in_order = False
             yield step(self.whole())
+            return
+        self.gives_cows_in_order = self._sorter.came_by_group
+        if self.gives_cows_in_order:
+            for rows in map(step, self.once()):
+                yield rows if rows[LINE].is_sorted() else rows.sort(LINE)
             return
         whole_cows = whole_cows or self._has_spans or self._has_repeated_hour
         if self.cows and self._sorter.is_tidy and not whole_cows:
@@ -110,13 +125,58 @@ class Table:
         """All the rows at once: by cow and time if the shape has an order, else as they came."""
         if self.shape.order:
             return pl.concat(self, rechunk=True)
-        return self._settle(pl.concat(self._unsorted, how="diagonal", rechunk=True), True)
+        return self._settle(verbatim.joined(self._unsorted, rechunk=True), True)
 
-    def check_before_output(self) -> None:
-        """Walk the table once if a late cow could be refused, so that no half result gets out."""
-        if self._has_repeated_hour or self._has_spans:
-            for _ in self._walk(BATCH_ROWS) if self.shape.order else ():
+    def _admitted(self, rows: pl.DataFrame) -> pl.DataFrame:
+        if self.reading.days.are_chosen and not period.is_timed(rows):
+            notes.say("--from and --until have no effect: the table has no times or dates")
+        if not self._has_spans:  # those are cut on the way out, since `by_day` needs them whole
+            rows = period.keep(rows, self.reading.days)
+        if self.shape.name == "hours":
+            plausibility.check_hours(rows, self.place)
+        return rows
+
+    def _add(self, rows: pl.DataFrame) -> None:
+        if self.shape.order:
+            self._sorter.add(rows)
+        else:
+            self._unsorted.append(rows)
+
+    def _arrive(self, frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+        cows = set(self._sorter.sizes)
+        for rows in frames:
+            if self._keeps:
+                self._add(rows)
+            cows.update(rows["cow"].filter(arrays.changes(rows["cow"])))
+            yield rows
+        ids.note_doubtful(cows)
+
+    def _await_rest(self) -> None:
+        if self._arriving is not None:
+            assert self._keeps, "a table that is walked once has no other use"
+            for _ in self._arriving:
                 pass
+            self._arriving = None
+
+    def _walk(self, most_rows: int) -> Iterator[pl.DataFrame]:
+        assert self.shape.order
+        most_rows = min(most_rows, BATCH_CELLS // self._sorter.template.width)
+        first_walk, self._walked = not self._walked, True
+        if first_walk and self._arriving is not None:
+            frames = itertools.chain(self._sorter.batches(most_rows), self._arriving)
+            batches, total = arrivals.whole_cows(frames, self.shape.order, self.place), None
+        else:
+            self._await_rest()
+            batches, total = self._sorter.batches(most_rows), self._sorter.sizes.total()
+        done = 0
+        for number, rows in enumerate(batches):
+            done += rows.height
+            rows, merged = repeats.merge(self._settle(rows, first_walk), self.shape, self.place)
+            if first_walk:
+                repeats.note(merged)
+                self._check(rows, first_batch=number == 0)
+            yield rows
+            notes.progress("working", done, total)
 
     @property
     def _has_spans(self) -> bool:

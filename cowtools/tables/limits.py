@@ -12,6 +12,7 @@ GZIP_FREE_BYTES = 64 * MIB
 GZIP_RATIO = 300
 WHOLE_FILE_BYTES = 1024 * MIB  # a workbook (unpacked), Parquet file, GeoJSON map or model
 WORKBOOK_CELLS = 50_000_000
+SPARSE_WORKBOOK_CELLS = 20_000_000  # for a sheet of which under one cell in a hundred is filled
 # The memory that decoding a workbook or Parquet file may take: this, plus a ratio of its size.
 DECODER_FREE_BYTES = 2048 * MIB
 DECODER_RATIO = 100

@@ -7,9 +7,12 @@ import polars as pl
 
 from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
+from cowtools.tables import verbatim
 from cowtools.tables.columns import LINE
 from cowtools.tables.shapes import BRIDGED, LABELS, Shape
 from cowtools.tables.strays import drop_strays
+
+TYPED_PASSING = (verbatim.SEALED, pl.Int64)
 
 
 def merge(
@@ -32,7 +35,12 @@ def merge(
     rows = rows.with_columns(pl.Series(group, np.cumsum(first)))
     values = [name for name in rows.columns if name not in (LINE, group)]
     # Sorting by value makes the result the same in any row order.
-    copies = rows.filter(shared).sort(group, *values, nulls_last=True)
+    copies = rows.filter(shared)
+    by_value = [  # as text where it only passes through, so that its format does not matter
+        verbatim.spelled(copies[name]) if copies.schema[name] in TYPED_PASSING else pl.col(name)
+        for name in values
+    ]
+    copies = copies.sort(group, *by_value, nulls_last=True)
     if shape.repeats == "same":
         _refuse_differences(copies.unique([group, *values], maintain_order=True), group, place)
     merged = copies.group_by(group, maintain_order=True).agg(

@@ -51,10 +51,3 @@ class Reading:
 
     def col_option(self, ours: str) -> str:
         return f"--col {self.role}:{ours}=NAME" if self.role else f"--col {ours}=NAME"
-
-
-@dataclass(frozen=True)
-class Writing:
-    to: Format = "csv"
-    output: str | None = None
-    tz: str | None = None

@@ -22,7 +22,8 @@ class Column:
     choices: tuple[str, ...] = ()
     most: float | None = None
     spellings: tuple[str, ...] = ()  # besides those in names.py
-    lenient: bool = False  # a wrong number is left empty, and its row stays
+    # A wrong number is left empty and its row stays; a clock change is no reason to refuse a time.
+    lenient: bool = False
 
     @property
     def optional(self) -> "Column":

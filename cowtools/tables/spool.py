@@ -15,6 +15,7 @@ import polars as pl
 from cowtools.arrays import Ints
 from cowtools.errors import DataError
 from cowtools.tables.limits import MIB
+from cowtools.tables.verbatim import joined
 
 MEMORY_BYTES = 256 * MIB
 RUN_BYTES = 32 * MIB
@@ -89,12 +90,13 @@ class Sorter:
         self.waiting_bytes = 0
         self._sizes: Counter[Any] = Counter()
         self.is_tidy = True  # so far, each group's rows came in strictly rising order
+        self._came_by_group = True
         self._latest: dict[Any, int] = {}
         self.template = pl.DataFrame()  # every column seen, and no rows
 
     def add(self, rows: pl.DataFrame) -> None:
         if rows.schema != self.template.schema:
-            self.template = pl.concat([self.template, rows.clear()], how="diagonal")
+            self.template = joined([self.template, rows.clear()])
         if rows.height:
             self.waiting.append(rows)
             self.waiting_bytes += size_of(rows)
@@ -106,6 +108,12 @@ class Sorter:
         """The rows in each group."""
         self._store()
         return self._sizes
+
+    @property
+    def came_by_group(self) -> bool:
+        """Whether the groups have come one after another, in order."""
+        self._store()
+        return self._came_by_group
 
     def batches(self, most_rows: int) -> Iterator[pl.DataFrame]:
         """At least one batch. A group larger than `most_rows` is a batch of its own."""
@@ -124,9 +132,7 @@ class Sorter:
         self._store()
         yield self.template
         for run in self.runs:
-            rows = pl.concat(
-                [self.template.drop(self.group), *map(self.spool.get, run.pages)], how="diagonal"
-            )
+            rows = joined([self.template.drop(self.group), *map(self.spool.get, run.pages)])
             order = np.argsort(rows[column].to_numpy(), kind="stable")
             codes = np.repeat(np.arange(len(run.groups), dtype=np.uint32), np.diff(run.bounds))
             yield (
@@ -138,13 +144,16 @@ class Sorter:
     def _store(self) -> None:
         if not self.waiting:
             return
-        rows, size = pl.concat(self.waiting, how="diagonal"), self.waiting_bytes
+        rows, size = joined(self.waiting), self.waiting_bytes
         self.waiting, self.waiting_bytes = [], 0
         groups, codes = self._numbered(rows[self.group])
         counts = np.bincount(codes)
         self._sizes.update(dict(zip(groups, counts.tolist(), strict=True)))
         rows = rows.drop(self.group)
+        if self.runs and groups[0] < self.runs[-1].groups[-1]:
+            self._came_by_group = False
         if (codes[1:] < codes[:-1]).any():
+            self._came_by_group = False
             rows = rows.rechunk()[_stable_order(codes, len(groups))]
         bounds = np.append(0, np.cumsum(counts))
         self.is_tidy = self.is_tidy and self._rises(rows, groups, bounds)
@@ -186,7 +195,7 @@ class Sorter:
                 parts.append(self.spool.get(run.pages[page])[max(start - first, 0) : stop - first])
             found = groups.search_sorted(run.groups[low:high]).to_numpy()
             part_codes.append(np.repeat(found, np.diff(run.bounds[low : high + 1])))
-        rows, codes = pl.concat(parts, how="diagonal", rechunk=True), np.concatenate(part_codes)
+        rows, codes = joined(parts, rechunk=True), np.concatenate(part_codes)
         order = _stable_order(codes, len(groups))
         codes = codes[order]
         if not self.is_tidy:

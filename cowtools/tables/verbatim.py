@@ -1,6 +1,44 @@
-"""Cells of NDJSON that pass through a command: a binary column holds each one's JSON as typed."""
+"""Cells that pass through a command, and must come out as they went in.
+
+Besides text, whole numbers, truth values and dates, there are two kinds. A binary column holds the
+JSON of NDJSON's values as it was typed. A sealed one holds floats, out of reach of the averaging
+and rounding that a command's own numbers get.
+"""
+
+from collections.abc import Sequence
 
 import polars as pl
+
+from cowtools import clock
+
+SEALED = pl.Struct({f"{clock.HIDDEN}sealed": pl.Float64})
+
+
+def sealed(numbers: pl.Series) -> pl.Series:
+    seal = pl.when(pl.first().is_not_null()).then(pl.struct(pl.first()))
+    return numbers.to_frame(SEALED.fields[0].name).select(seal).to_series().alias(numbers.name)
+
+
+def unsealed(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.with_columns(c.struct[0].alias(c.name) for c in frame if c.dtype == SEALED)
+
+
+def spelled(cells: pl.Series) -> pl.Series:
+    """Cells of any kind as text."""
+    if cells.dtype == pl.Binary:
+        return from_verbatim(cells)
+    return (cells.struct[0] if cells.dtype == SEALED else cells).cast(pl.String).alias(cells.name)
+
+
+def joined(frames: Sequence[pl.DataFrame], rechunk: bool = False) -> pl.DataFrame:
+    """Frames below each other. A column that has different types in them becomes text."""
+    types: dict[str, pl.DataType] = {}
+    torn = {
+        n for f in frames for n, dtype in f.schema.items() if types.setdefault(n, dtype) != dtype
+    }
+    if torn:
+        frames = [f.with_columns(spelled(c) for c in f if c.name in torn) for f in frames]
+    return pl.concat(frames, how="diagonal", rechunk=rechunk)
 
 
 def to_verbatim(text: pl.Series) -> pl.Series:

@@ -143,7 +143,7 @@ def test_date_beside_hour(first, read):
         (HEADER + "a,2024-05-01,1,1,1\n", "line 2.*5 cells"),
         (HEADER + 'a,2024-05-01,1,"1\n', "line 2.*quote"),
         ('cow,time,x,y,note\na,2024-05-01,1,1,"two\nlines"\na,2024-05-02,?,1,\n', "line 4"),
-        ("cow,time,x,x\n", "two columns"),
+        ("cow,time,x,y,x\n", "two columns"),
         (BODY + CLEAN, "above the header"),
         ("cow,time,lat,lon\na,2024-05-01,50.1,4.2\n", "cow-read"),
         (

@@ -240,3 +240,8 @@ def test_a_lenient_column_loses_only_its_wrong_cells(read, caplog):
     assert rows["milk"].to_list() == [1.5, None, None, None]
     assert rows["activity"].to_list() == [1.125] * 4
     assert "left 2 wrong cells of milk empty" in caplog.text
+
+
+def test_a_file_of_which_every_row_was_skipped_is_an_error(read):
+    with pytest.raises(DataError, match=r"every row .* line 2, column x: '\?' is not.*; fix it$"):
+        read(HEADER + "a,2024-05-01,?,1\n", FIXES, skip_bad=True)

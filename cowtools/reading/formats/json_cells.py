@@ -9,13 +9,15 @@ from typing import Any
 import polars as pl
 
 from cowtools.errors import DataError
-from cowtools.reading.cells import Faults, Role, Roles, check_names, quoted
+from cowtools.reading import typed
+from cowtools.reading.cells import SAMPLE_ROWS, Faults, Role, Roles, check_names, quoted
 from cowtools.reading.sources import Source
-from cowtools.tables import limits
+from cowtools.tables import limits, verbatim
 from cowtools.tables.columns import LINE
-from cowtools.tables.verbatim import as_text as as_text
 
 STRING = r'"(?:[^"\\]|\\.)*"'
+# The values for which a column must be read as it was typed.
+UNSURE = {"number": r'["tf]', "text": r"(-|\d+[.eE]|\d{19})"}
 
 
 class Number(str):
@@ -30,9 +32,11 @@ class JsonCells:
             raise DataError(f"{source.name} is JSON, but not one object a line; try jq -c '.[]'")
         self.source, self.faults = source, faults
         self.names: list[str] = []
-        rows = [row for line in source.head[:200] if isinstance(row := _decode(line), dict)]
+        rows = [row for line in source.head[:SAMPLE_ROWS] if isinstance(row := _decode(line), dict)]
         self._learn(rows)
-        self.sample = _frame(rows, dict.fromkeys(self.names, "text"))
+        self.sample = pl.DataFrame(
+            map(typed.as_text, _frame(rows, dict.fromkeys(self.names, "text")))
+        )
 
     def chunks(self, roles: Roles) -> Iterator[tuple[Sequence[str], pl.DataFrame]]:
         for line, block in self.source.blocks:
@@ -55,11 +59,16 @@ class JsonCells:
             wanted = roles(self.names)
         except DataError:  # the missing key may come later in this block
             return None
-        plain = b"true" not in block and b"false" not in block  # polars makes numbers of these
-        numbers = [name for name, role in wanted.items() if role == "number" and plain]
-        cells = self._parse(block, numbers)
-        if numbers and (cells is None or any(cells[name].has_nulls() for name in numbers)):
-            cells = self._parse(block, [])
+        # polars makes numbers of strings and truth values, and spells a number in its own way.
+        whole = pl.Series([block]).cast(pl.String)
+        unsure = [
+            name
+            for name, role in wanted.items()
+            if role == "verbatim"
+            or not name.isascii()  # the key may be spelled with escapes
+            or whole.str.contains(_key(name) + UNSURE[role])[0]
+        ]
+        cells = self._parse(block, [n for n in wanted if wanted[n] == "number" and n not in unsure])
         if cells is None or cells.height != lines:
             return None
         # Every key in the block must be one that was read, or a new one has appeared.
@@ -69,12 +78,13 @@ class JsonCells:
         )
         if block.count(b'":') != keys:
             return None
-        if verbatim := [name for name, role in wanted.items() if role == "verbatim"]:
-            text = pl.read_lines(block, name="text")
-            typed = text.select(_token(name) for name in verbatim)
-            if typed.null_count().row(0) != cells.select(verbatim).null_count().row(0):
+        if unsure:
+            tokens = pl.read_lines(block, name="text").select(map(_token, unsure))
+            if tokens.null_count().row(0) != cells.select(unsure).null_count().row(0):
                 return None
-            cells = cells.with_columns(typed)
+            cells = cells.with_columns(
+                each if wanted[each.name] == "verbatim" else _from_tokens(each) for each in tokens
+            )
         return cells.select(*wanted, pl.int_range(line, line + lines).alias(LINE))
 
     def _parse(self, block: bytes, numbers: list[str]) -> pl.DataFrame | None:
@@ -139,17 +149,27 @@ def _json(value: object) -> str:
 
 
 def _frame(rows: list[dict[str, Any]], roles: Mapping[str, Role]) -> pl.DataFrame:
-    def column(name: str, verbatim: bool) -> pl.Series:
+    def tokens(name: str) -> pl.Series:
         values = (row.get(name) for row in rows)
-        cells = [
-            None if v is None else str(v) if isinstance(v, str) and not verbatim else _json(v)
-            for v in values
-        ]
-        return pl.Series(cells, dtype=pl.String).cast(pl.Binary if verbatim else pl.String)
+        return pl.Series(
+            name, [None if v is None else _json(v).encode() for v in values], pl.Binary
+        )
 
-    return pl.DataFrame({name: column(name, role == "verbatim") for name, role in roles.items()})
+    return pl.DataFrame(
+        tokens(name) if role == "verbatim" else _from_tokens(tokens(name))
+        for name, role in roles.items()
+    )
+
+
+def _from_tokens(tokens: pl.Series) -> pl.Series:
+    numbers = tokens.cast(pl.String).cast(pl.Float64, strict=False)
+    return typed.mixed(verbatim.from_verbatim(tokens), numbers)
+
+
+def _key(name: str) -> str:
+    return rf"{pl.escape_regex(_json(name))}:\s*"
 
 
 def _token(name: str) -> pl.Expr:
-    pattern = rf"[{{,]\s*{pl.escape_regex(_json(name))}:\s*({STRING}|[^,}}\s]+)"
+    pattern = rf"[{{,]\s*{_key(name)}({STRING}|[^,}}\s]+)"
     return pl.col("text").str.extract(pattern).replace("null", None).cast(pl.Binary).alias(name)

@@ -1,84 +1,109 @@
-"""Spreadsheets and Parquet files, turned into CSV so that one reader judges every cell."""
+"""Decoding xlsx and xls to cells that keep their types. This runs confined."""
 
 import io
 import re
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import polars as pl
-import polars.selectors as cs
 
-from cowtools import notes
-from cowtools.errors import CowtoolsError, DataError
-from cowtools.reading.formats import confined
+from cowtools.errors import DataError
+from cowtools.reading import typed
 from cowtools.tables import limits
 
-ROWS = 50_000
-CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})(\d+)["']""")
-
-
-def as_csv(name: str, kind: str, data: bytes, sheet: str | None) -> Iterator[bytes]:
-    memory = limits.DECODER_FREE_BYTES + limits.DECODER_RATIO * len(data)
-    try:
-        yield from confined.run(_decode, name, kind, data, sheet, memory=memory)
-    except ChildProcessError as error:
-        raise DataError(
-            f"{name} is damaged, or too large to read as {kind}; export it again, as CSV"
-        ) from error
-
-
-def frame_as_csv(frame: pl.DataFrame, header: bool = True) -> bytes:
-    frame = frame.with_columns(
-        cs.datetime(time_zone="*").dt.to_string("%Y-%m-%dT%H:%M:%S%.f%:z"),
-        cs.duration().dt.total_microseconds() / 1e6,
-    )
-    return frame.write_csv(
-        include_header=header, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f"
-    ).encode()
-
-
-def _decode(name: str, kind: str, data: bytes, sheet: str | None) -> Iterator[bytes]:
-    try:
-        if kind == "xlsx":
-            _check_size(name, data)
-        yield from _parquet(data) if kind == "parquet" else _sheet(name, data, sheet)
-    except (CowtoolsError, MemoryError):
-        raise
-    except (Exception, pl.exceptions.PanicException) as error:  # each parser has its own kinds
-        reason = str(error).partition("\n")[0][:100]
-        raise DataError(f"{name} cannot be read as {kind} ({reason}); export it again") from error
-
-
-def _parquet(data: bytes) -> Iterator[bytes]:
-    table = pl.scan_parquet(io.BytesIO(data))
-    rows = table.select(pl.len()).collect().item()
-    for start in range(0, max(rows, 1), 10 * ROWS):
-        part = table.slice(start, 10 * ROWS).collect()
-        if part.height != min(rows - start, 10 * ROWS):
-            raise ValueError("it has other rows than it says")
-        yield frame_as_csv(part, header=start == 0)
-
-
-def _sheet(name: str, data: bytes, sheet: str | None) -> Iterator[bytes]:
+if TYPE_CHECKING:
     import fastexcel
 
+FILLED_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})(\d+)["'][^>]*(?<!/)>""")
+ERRORS = {"Div0": "#DIV/0!", "NA": "#N/A", "Name": "#NAME?", "GettingData": "#GETTING_DATA"}
+# A time of day, or a length of time, is kept as a moment soon after the workbook's day zero.
+NEAR_DAY_ZERO = r"^(1899|190[0-4])-\d\d-\d\d \d"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    cells: pl.DataFrame  # from row 1, and from the first column that has anything
+    others: list[str]  # the titles of the other sheets that show and have cells
+
+
+def decode(name: str, data: bytes, title: str | None) -> Iterator[Sheet]:
+    """The sheet of this title, or else the first that shows and has cells."""
+    import fastexcel
+
+    if data.startswith(b"PK"):
+        _check_size(name, data)
     book = fastexcel.read_excel(data)
-    if sheet is not None and sheet not in book.sheet_names:
-        raise DataError(f"{name} has no sheet {sheet!r}, only {', '.join(book.sheet_names)}")
-    sheets = {
-        title: book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
-        for title in ([sheet] if sheet else book.sheet_names)
-    }
-    filled = [title for title, cells in sheets.items() if cells.height]
+    if title is not None and title not in book.sheet_names:
+        raise DataError(f"{name} has no sheet {title!r}, only {', '.join(book.sheet_names)}")
+    filled = {}
+    for each in book.sheet_names if title is None else [title]:
+        sheet = book.load_sheet(each, header_row=None, skip_rows=0, dtypes="string")
+        if sheet.height:
+            filled[each] = sheet
     if not filled:
         raise DataError(f"{name} has no cells; export it again")
-    if len(filled) > 1:
-        notes.name(f"{name}: read the sheet {filled[0]!r} (see --sheet) and left", filled[1:])
-    # Excel keeps a time of day as a time on its day zero.
-    cells = sheets[filled[0]].to_polars()
-    cells = cells.select(pl.all().str.strip_prefix("1899-12-31 ").str.strip_prefix("1899-12-30 "))
-    for part in cells.iter_slices(ROWS):
-        yield part.write_csv(include_header=False).encode()
+    first, *others = [each for each in filled if filled[each].visible == "visible"] or filled
+    text = _text(filled[first])
+    del filled, sheet
+    yield Sheet(first, _with_types(book, first, text), others)
+
+
+def _text(sheet: "fastexcel.ExcelSheet") -> list[pl.Series]:
+    """Each column as text, with errors such as #DIV/0! as the sheet shows them."""
+    batch, errors = sheet.to_arrow_with_errors()
+    columns = [pl.Series(f"{at}", cells) for at, cells in enumerate(batch.columns)]
+    wrong: dict[int, dict[int, str]] = {}
+    for error in errors.errors if errors else ():
+        if found := re.search(r"Error\((\w+)\)", error.detail):
+            row, column = error.offset_position
+            wrong.setdefault(column, {})[row] = ERRORS.get(found[1], f"#{found[1].upper()}!")
+    for column, cells in wrong.items():
+        columns[column].scatter(list(cells), list(cells.values()))
+    return columns
+
+
+def _with_types(book: "fastexcel.ExcelReader", title: str, text: list[pl.Series]) -> pl.DataFrame:
+    """The decoder gives a column one type, and cuts a number that it spells to nine decimals. So
+    the sheet is read as each type in turn. A date comes as ISO 8601 text, which loses nothing."""
+
+    def read_as(dtype: "fastexcel.DType") -> pl.DataFrame:
+        return book.load_sheet(title, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
+
+    # Text such as 007 passes for a float, but only a number or a truth value for a boolean.
+    floats, booleans = read_as("float"), read_as("boolean")
+    has_clocks = any(cells.str.contains(NEAR_DAY_ZERO).any() for cells in text)
+    lengths = read_as("duration") if has_clocks else None
+    columns = []
+    for at, cells in enumerate(text):
+        is_number = booleans.to_series(at).is_not_null() & ~cells.is_in(["true", "false"])
+        numbers = floats.to_series(at).set(~is_number.fill_null(False), None)
+        if lengths is not None:
+            cells = _with_clocks(cells, lengths.to_series(at))
+        if numbers.count():
+            cells = _spelled(numbers).fill_null(cells).alias(cells.name)
+        columns.append(typed.mixed(cells, numbers))
+    return pl.DataFrame(columns)
+
+
+def _spelled(numbers: pl.Series) -> pl.Series:
+    """In full, and whole ones without a point: they are often IDs."""
+    whole = numbers.set((numbers != numbers.floor()).fill_null(True), None)
+    return whole.cast(pl.Int128, strict=False).cast(pl.String).fill_null(numbers.cast(pl.String))
+
+
+def _with_clocks(text: pl.Series, lengths: pl.Series) -> pl.Series:
+    """Times of day and lengths of time as hours, minutes and seconds: 24:00:00 is a whole day."""
+    length = pl.col("length")
+    hours = length.dt.total_hours().cast(pl.String).str.zfill(2)
+    rest = (pl.datetime(2000, 1, 1) + length).dt.to_string(":%M:%S%.f")
+    is_clock = pl.col("text").str.contains(NEAR_DAY_ZERO) & (length >= pl.duration(days=0))
+    as_text = pl.col("text").str.replace(r"^1899-12-3[01] ", "")  # as some exports write them
+    both = pl.DataFrame({"text": text, "length": lengths})
+    clocks = pl.when(is_clock).then(hours + rest).otherwise(as_text)
+    return both.select(clocks.alias(text.name)).to_series()
 
 
 def _check_size(name: str, data: bytes) -> None:
@@ -87,16 +112,22 @@ def _check_size(name: str, data: bytes) -> None:
         if sum(part.file_size for part in archive.infolist()) > limits.WHOLE_FILE_BYTES:
             raise DataError(f"{name} unpacks to over the limit of 1 GiB; export it as CSV")
         for part in archive.namelist():
-            width = height = 0
+            width = height = filled = 0
             with archive.open(part) as stream:
                 while "sheets/" in part and (xml := stream.read(16 * limits.MIB)):
-                    addresses = CELL_ADDRESS.findall(xml)
+                    addresses = FILLED_CELL.findall(xml)
+                    filled += len(addresses)
                     width = max([width, *map(_column_number, {a[0] for a in addresses})])
                     height = max([height, *map(int, {a[1] for a in addresses})])
             if width * height > limits.WORKBOOK_CELLS:
                 raise DataError(
                     f"{name} spans over the limit of {limits.WORKBOOK_CELLS:,} cells; "
                     "delete stray cells or export it as CSV"
+                )
+            if width * height > max(limits.SPARSE_WORKBOOK_CELLS, 100 * filled):
+                raise DataError(
+                    f"{name} spans over the limit of {limits.SPARSE_WORKBOOK_CELLS:,} cells for a "
+                    "sheet that is nearly empty; delete stray cells or export it as CSV"
                 )
 
 

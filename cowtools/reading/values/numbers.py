@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from cowtools.reading import typed
 from cowtools.reading.cells import tidy
 from cowtools.tables import limits
 from cowtools.tables.settings import DecimalMark
@@ -26,17 +27,22 @@ class NumberReader:
 
     def observe(self, columns: list[pl.Series]) -> None:
         for cells in columns:
-            if cells.dtype == pl.String and not self.comma_shown and _has(cells, ",").any():
+            cells = typed.text_part(cells)
+            if cells is not None and not self.comma_shown and _has(cells, ",").any():
                 text = tidy(cells)
                 sure = self.comma_likely or ~_has(text, GROUPED["comma"])
                 self.comma_shown = bool((_has(text, WITH_COMMA) & sure).any())
 
     def read(self, cells: pl.Series, column: Column) -> tuple[pl.Series, Problems]:
         problems: Problems = []
-        values = cells.cast(pl.Float64, strict=False)
-        comma = self.given == "comma" or (self.comma_shown and not self.given)
-        if cells.dtype == pl.String and (comma or values.null_count() > cells.null_count()):
-            values, problems = self._from_text(tidy(cells), column, comma)
+        values, text = typed.number_part(cells), typed.text_part(cells)
+        if text is not None:
+            parsed = text.cast(pl.Float64, strict=False)
+            comma = self.given == "comma" or (self.comma_shown and not self.given)
+            if comma or parsed.null_count() > text.null_count():
+                parsed, problems = self._from_text(tidy(text), column, comma)
+            values = parsed if values is None else values.fill_null(parsed)
+        assert values is not None
         if not values.is_finite().all():
             values = values.fill_nan(None)
         problems += _out_of_range(values, column)

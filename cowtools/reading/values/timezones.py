@@ -34,6 +34,17 @@ def localise(times: pl.DataFrame, column: str, zone: str | None) -> pl.DataFrame
     return placed.with_columns(twice.alias(second_pass(column))) if twice.count() else placed
 
 
+def localise_loosely(times: pl.DataFrame, column: str, zone: str) -> pl.DataFrame:
+    """As `localise`, for where only the clock matters: a time that happens twice is the earlier,
+    and one that is skipped keeps the offset from before the change."""
+    placed = localise(times, column, zone)
+    before = clock.offsets_at(times["wall"] - clock.DAY, zone)
+    instants = (times["wall"] - before.cast(pl.Int64) * clock.MINUTE).cast(clock.INSTANT)
+    return placed.select(
+        pl.col(column).fill_null(instants), pl.col(clock.offset(column)).fill_null(before)
+    )
+
+
 def _instants(wall: pl.Series, zone: str) -> tuple[pl.Series, pl.Series]:
     """The first and the last instant at which a zone's clock shows each time."""
 

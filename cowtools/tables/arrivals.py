@@ -1,0 +1,45 @@
+"""Rows that say they come by cow, worked on as they arrive."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+import polars as pl
+
+from cowtools import arrays
+from cowtools.errors import DataError
+from cowtools.tables import verbatim
+from cowtools.tables.columns import LINE
+
+
+def whole_cows(
+    frames: Iterable[pl.DataFrame], order: str, place: Callable[[int], str]
+) -> Iterator[pl.DataFrame]:
+    """Batches of whole cows, by cow and `order`. A cow out of her turn is an error."""
+    waiting: list[pl.DataFrame] = []  # the rows of the latest cow, who may have more
+    latest = ""
+    for rows in frames:
+        if rows.is_empty():
+            continue
+        starts = np.flatnonzero(arrays.changes(rows["cow"])).tolist()
+        earlier = latest
+        for start, cow in zip(starts, rows["cow"].gather(starts), strict=True):
+            if cow < latest:
+                raise DataError(
+                    f"{place(rows[LINE][start])}: the stream is marked as sorted, but cow {cow} "
+                    f"follows {latest}; name streams as separate files, rather than joining them"
+                )
+            latest = cow
+        if latest != earlier and (waiting or starts[-1]):
+            yield _by_time(verbatim.joined([*waiting, rows[: starts[-1]]], rechunk=True), order)
+            waiting = []
+        waiting.append(rows[starts[-1] :])
+    if waiting:
+        yield _by_time(verbatim.joined(waiting, rechunk=True), order)
+
+
+def _by_time(rows: pl.DataFrame, order: str) -> pl.DataFrame:
+    keys = rows[order].to_physical().to_numpy()
+    falls = np.flatnonzero(keys[1:] < keys[:-1])
+    if (rows["cow"].gather(falls) != rows["cow"].gather(falls + 1)).all():
+        return rows
+    return rows.sort("cow", order, maintain_order=True)
