@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from cowtools.arrays import Floats
+from cowtools.arrays import Floats, Ints
 
 NAMED_USES = {
     "rest": r"(?<![a-z])rest(ing)?(?![a-z])|cubicle|bed|straw",
@@ -45,6 +45,21 @@ class Barn:
                 rows = rows[shapely.intersects_xy(zone.shape, x[rows], y[rows])]
             found[rows] = index
         return found
+
+    def uses_at(self, x: Floats, y: Floats) -> Ints:
+        """A number for the use of each point's zone. Outside is alley."""
+        uses = [*(zone.use or "alley" for zone in self.zones), "alley"]
+        return np.array([list(NAMED_USES).index(use) for use in uses])[self.locate(x, y)]
+
+    def narrower_than(self, metres: float) -> set[str]:
+        """The zones in most of which no circle this wide fits without reaching another use."""
+        narrow, radius = set(), metres / 2 * (1 - 1e-6)
+        for use in NAMED_USES:
+            zones = [zone for zone in self.zones if zone.use == use]
+            ground = shapely.union_all([zone.shape for zone in zones])
+            wide = ground.buffer(-radius).buffer(radius, join_style="mitre")
+            narrow |= {z.name for z in zones if (z.shape & wide).area < z.shape.area / 2}
+        return narrow
 
 
 def _use_by_name(name: str) -> str | None:

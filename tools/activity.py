@@ -7,8 +7,8 @@ A fix holds until the next, unless that is a gap. A residency counts for its zon
 transition counts as alley.
 
 Input:
-  Zoned bouts or zoned fixes from cow-zones. Or hours: cow, time (or date and hour), and the seconds
-  of rest, alley and eat, whose other columns pass through.
+  Zoned bouts or zoned fixes, from cow-cusum --barn or cow-zones. Or hours: cow, time (or date and
+  hour), and the seconds of rest, alley and eat, whose other columns pass through.
 
 Output:
   Hours: cow, time (the hour's start), rest, alley and eat (seconds seen), coverage (their share of
@@ -25,7 +25,7 @@ Differences from the paper:
   report them.
 
 Examples:
-  cow-smooth fixes.csv | cow-cusum | cow-zones --barn barn.csv | cow-activity
+  cow-smooth --auto fixes.csv | cow-cusum --auto --barn barn.csv | cow-activity
   cow-activity --min-coverage 0.8 hours.csv | cow-fbat
 """
 
@@ -33,6 +33,7 @@ from typing import Annotated
 
 from cowtools.rhythm.settings import ActivitySettings
 from cowtools.shell.app import App
+from cowtools.shell.methods import ignore_gaps
 from cowtools.shell.options import Gaps, Piped, numbers, option
 
 WEIGHTS = ",".join(map(str, ActivitySettings.weights))
@@ -52,10 +53,14 @@ def main(
 ) -> None:
     from cowtools.rhythm.activity import hourly_activity
     from cowtools.tables.shapes import HOURLY_SECONDS, ZONED_BOUTS, ZONED_FIXES
+    from cowtools.tracks.spans import few_cows
 
     settings = ActivitySettings(numbers("--weights", weights), min_coverage, stuck_above)
     table = pipe.read([ZONED_BOUTS, ZONED_FIXES, HOURLY_SECONDS.whole_rows])
-    pipe.write(hourly_activity(rows, settings, gaps) for rows in table)
+    if table.shape.name != ZONED_FIXES.name:
+        ignore_gaps(table.shape.name)
+    zone = table.reading.tz
+    pipe.write(table.by_day(lambda rows: hourly_activity(rows, settings, gaps, zone), few_cows))
 
 
 app = App("cow-activity", __doc__, main)

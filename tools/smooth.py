@@ -3,15 +3,23 @@
 Replaces each fix's x and y by their mean over a window. A window never spans a gap, and shrinks at
 the end of a track. A bare number, as in --window 30, counts fixes.
 
-The default window looks forward, as in the paper, so every change appears half a window early. Use
---align centre where clock times matter. The median resists reflections better than the mean.
+The defaults are the paper's. Its window looks forward, so every change appears half a window early.
+For a time budget, give --auto. It takes a centred median, which resists reflections, of 20 s to 1
+min as the tags' noise needs (and of 3 fixes, if they come within 5 min). It weighs each fix by the
+time until the next, up to half a window, so that a burst counts for no more than it lasts. For
+noisy tags it widens --bridge-radius to four times the noise.
+
+Noise and step are the median cow's, of those that begin in the first million fixes. Stderr gives
+the options that were chosen: with them in place of --auto, the result is the same. An option that
+you give wins.
 
 Input:
   Fixes: cow, time, x and y in metres.
 
 Output:
-  The same rows, by cow and time, with x and y smoothed. With --every, one row for each bin of the
-  clock, timed at its start, with the other cells of its first fix.
+  The same rows, by cow and time, with x and y smoothed, and bridged_seconds, which tells later
+  commands what was a gap among the raw fixes: see cowtools(7). With --every, one row for each bin
+  of the clock, timed at its start, with the other cells of its first fix.
 
 Memory:
   About a million fixes, or one cow's if she has more. The rest wait in a temporary file.
@@ -21,6 +29,7 @@ Differences from the paper:
   at 8 s the two are the same. The paper has no gaps: cowtools(7) gives our rule.
 
 Examples:
+  cow-smooth --auto fixes.csv | cow-cusum --auto --barn barn.csv | cow-activity
   cow-smooth fixes.csv | cow-cusum > bouts.csv
   cow-smooth --align centre --average median --window 2m fixes.csv -o smooth.csv
   cow-smooth --every 1m fixes.csv
@@ -28,8 +37,8 @@ Examples:
 
 from typing import Annotated
 
-from cowtools.errors import require
 from cowtools.shell.app import App
+from cowtools.shell.methods import Auto, Weighing, given_fields
 from cowtools.shell.options import Gaps, Piped, duration, option, stretch
 from cowtools.tracks.settings import Align, Average, SmoothSettings
 from cowtools.units import Duration, Window
@@ -37,20 +46,25 @@ from cowtools.units import Duration, Window
 
 def main(
     pipe: Piped,
+    auto: Auto = False,
     window: Annotated[Window, stretch("The window's length.")] = SmoothSettings.window,
     align: Annotated[Align, option("Where it lies from its fix.")] = SmoothSettings.align,
     average: Annotated[Average, option("The kind of average.")] = SmoothSettings.average,
+    weigh: Weighing = SmoothSettings.weigh,
     every: Annotated[Duration | None, duration("First average a fast sensor into bins.")] = None,
     *,
     gaps: Gaps,
 ) -> None:
     from cowtools.tables.shapes import FIXES
-    from cowtools.tracks.smoothing import smooth, thin
+    from cowtools.tracks.auto import for_smoothing, survey
+    from cowtools.tracks.smoothing import smooth
 
-    require(every is None or every.micros, "--every must be above 0")
-    settings = SmoothSettings(window, align, average)
-    table = pipe.read(FIXES.whole_rows)
-    pipe.write(smooth(thin(fixes, every) if every else fixes, settings, gaps) for fixes in table)
+    settings = SmoothSettings(window, align, average, weigh, every)
+    batches = iter(pipe.read(FIXES.whole_rows))
+    if auto:
+        tags, batches = survey(batches)
+        settings, gaps = for_smoothing(tags, settings, gaps, given_fields())
+    pipe.write(smooth(fixes, settings, gaps) for fixes in batches)
 
 
 app = App("cow-smooth", __doc__, main)

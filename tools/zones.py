@@ -3,6 +3,10 @@
 The smallest zone that holds a point wins, edges included, and a point in none is outside. Each zone
 has a use: rest, eat or alley.
 
+A residency goes by its mean position, so a zone narrower than a residency, such as a feed bunk,
+loses its time to the zones around it. Given bouts, stderr names the zones under 6 m wide. For a
+time budget, use cow-cusum --auto --barn instead.
+
 Barn files:
   There are four forms, told by content.
 
@@ -16,7 +20,12 @@ Barn files:
   smallest zone with a use that holds most of this one. What is left, outside included, is alley,
   and stderr names those zones.
 
-  A map in degrees is projected as cow-read projects collars. Give both commands the same --crs.
+Projections:
+  A map in degrees, or a GeoJSON map with a crs member, is put into the projection of the positions:
+  their crs column, which cow-read writes, or else --crs. Failing both, a projected map stays as it
+  is, and one in degrees goes to its UTM zone. Coordinates that could be either are metres if the
+  positions lie near them. Positions in two projections are an error, and so is a map with none of
+  the first positions within 20 km.
 
 Input:
   Fixes or bouts, with x and y in metres.
@@ -37,6 +46,7 @@ Examples:
   cow-zones --barn barn.csv fixes.csv | cow-activity
 """
 
+from itertools import chain, islice
 from typing import Annotated
 
 from cowtools.shell.app import App
@@ -44,14 +54,24 @@ from cowtools.shell.options import Crs, Piped, file
 
 
 def main(pipe: Piped, barn: Annotated[str, file("The barn's zones.")], crs: Crs = None) -> None:
+    import polars as pl
+
     from cowtools.reading.barns import read_barn
     from cowtools.tables.shapes import FIXES, PLACED_BOUTS
-    from cowtools.tracks.zones import add_zones
+    from cowtools.tracks.zones import add_zones, note_narrow_zones
 
-    zones = read_barn(barn, pipe.input.reading, crs)
+    plan = read_barn(barn, pipe.input.reading, crs)
     table = pipe.read([PLACED_BOUTS.whole_rows, FIXES.whole_rows])
     are_bouts = table.shape.order == "start"
-    pipe.write(table.in_order(lambda rows: add_zones(rows, zones, are_bouts), are_bouts))
+
+    def step(rows: pl.DataFrame) -> pl.DataFrame:
+        if are_bouts and "zone" not in rows:
+            note_narrow_zones(plan.under(rows))
+        return add_zones(rows, plan.under(rows), routes=are_bouts)
+
+    zoned = table.in_order(step, are_bouts)
+    first = list(islice(zoned, 2))  # one may be only the header, and a wrong map must stop that too
+    pipe.write(chain(first, zoned))
 
 
 app = App("cow-zones", __doc__, main)

@@ -1,5 +1,7 @@
 """One cow's movements."""
 
+from typing import Any
+
 import matplotlib.dates as mdates
 import numpy as np
 import polars as pl
@@ -8,23 +10,31 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 
-from cowtools.plots import canvas
+from cowtools import arrays
+from cowtools.barn import Zone
+from cowtools.plots import canvas, stretches
 from cowtools.plots.settings import Drawing
+from cowtools.reading.placing import BarnFile
+from cowtools.tracks.pieces import cut
+from cowtools.tracks.settings import GapRule
 
 MOST_ZONE_NAMES = 20
+UNBOUNDED_FROM = 1e8
 POINTS_AN_HOUR = 120  # a node's area
 
 
 def track(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> None:
+    if (rows := stretches.shown(axes, rows, drawing)).is_empty():
+        return
     times = mdates.date2num(canvas.moments(rows, "time" if "time" in rows else "start"))  # type: ignore[no-untyped-call]
     points = rows.select("x", "y").to_numpy()
     steps = np.stack([points[:-1], points[1:]], axis=1)
     lines = LineCollection(
-        list(steps), array=times[:-1], linewidth=0.7, rasterized=len(steps) > 5000
+        list(steps), array=times[:-1], linewidth=0.9, rasterized=len(steps) > 5000
     )
     lines.set_clim(times[0], max(times[-1], times[0] + 1e-3))
     axes.add_collection(lines)
-    canvas.time_ticks(axes.figure.colorbar(lines, ax=axes, shrink=0.8).ax.yaxis)
+    canvas.time_ticks(axes.figure.colorbar(lines, ax=axes, shrink=0.8, label="time").ax.yaxis)
     label = f"residency (radius {drawing.sigma:g} m)"
     for centre in _residencies(rows).select("x", "y").iter_rows():
         axes.add_patch(
@@ -32,20 +42,25 @@ def track(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> None:
                 centre, drawing.sigma, fill=False, color=canvas.RED, lw=0.6, zorder=3, label=label
             )
         )
-    _barn(axes, rows, drawing)
+    _under(axes, rows, drawing)
 
 
-def state(axes: Axes, fixes: pl.DataFrame, _: Drawing) -> None:
+def state(axes: Axes, fixes: pl.DataFrame, drawing: Drawing) -> None:
+    if (fixes := stretches.shown(axes, fixes, drawing)).is_empty():
+        return
     times = canvas.moments(fixes, "time")
-    moving = (fixes["state"] == "transition").to_numpy()
-    band = {
-        "transform": axes.get_xaxis_transform(),
-        "color": canvas.ORANGE,
-        "alpha": 0.45,
-        "lw": 0.5,
-    }
-    axes.fill_between(times, 0, 1, where=moving | np.roll(moving, 1), label="transition", **band)  # type: ignore[arg-type]
-    axes.plot(*canvas.with_breaks(times, fixes["distance"].to_numpy()), lw=0.8, label="distance")
+    pieces = cut(fixes, GapRule(), quietly=True)
+    starts, stops = arrays.runs(pieces.first | _new_bout(fixes))
+    for start, end in zip(starts.tolist(), pieces.end_rows(stops).tolist(), strict=True):
+        bout = fixes.row(start, named=True)
+        if bout["state"] == "transition":
+            style: dict[str, Any] = {"color": canvas.GREY, "alpha": 0.6, "label": "transition"}
+        else:
+            colour = canvas.USE_COLOURS.get(bout.get("use") or "", "white")
+            style = {"facecolor": (colour, 0.2), "edgecolor": canvas.GREY, "label": bout.get("use")}
+        axes.axvspan(times[start], times[end], lw=0.4, **style)
+    distance = canvas.with_breaks(times, fixes["distance"].to_numpy())
+    axes.plot(*distance, color="black", lw=0.8, drawstyle="steps-post", label="distance")
     axes.set_ylabel("metres from the latest origin")
     canvas.time_ticks(axes.xaxis)
 
@@ -64,25 +79,42 @@ def graph(axes: Axes, bouts: pl.DataFrame, drawing: Drawing) -> None:
         axes.scatter(
             [], [], POINTS_AN_HOUR, colour, alpha=0.6, lw=0, label=f"{use} (this size: 1 h)"
         )
-    _barn(axes, bouts, drawing)
+    _under(axes, bouts, drawing)
+
+
+def barn(axes: Axes, plan: BarnFile) -> None:
+    """A barn alone."""
+    zones = plan.alone().zones
+    edges = shapely.get_coordinates([zone.shape for zone in zones])
+    bounded = np.where(abs(edges) < UNBOUNDED_FROM, edges, np.nan)
+    # A band without ends is drawn a little beyond the edges that it has.
+    known = np.where(np.isnan(bounded), np.nan_to_num(np.fmin.reduce(bounded)), bounded)
+    _zones(axes, zones, known, margin=1 if np.isfinite(bounded).all() else 10)
+
+
+def _new_bout(fixes: pl.DataFrame) -> arrays.Bools:
+    return arrays.changes(fixes["bout" if "bout" in fixes else "state"])
 
 
 def _residencies(rows: pl.DataFrame) -> pl.DataFrame:
     if "state" not in rows:
         return rows.clear()
     if "time" in rows:
-        runs = rows.group_by(run=pl.col("state").rle_id(), maintain_order=True)
+        runs = rows.group_by(run=pl.Series(np.cumsum(_new_bout(rows))), maintain_order=True)
         rows = runs.agg(pl.col("state").first(), pl.col("x", "y").mean())
     return rows.filter(state="residency")
 
 
-def _barn(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> None:
-    """Frame the track, and the barn as far as it has bounds."""
-    points = rows.select("x", "y").to_numpy()
-    zones = drawing.barn.zones if drawing.barn else []
+def _under(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> None:
+    zones = drawing.barn.under(rows).zones if drawing.barn else []
+    _zones(axes, zones, rows.select("x", "y").to_numpy(), margin=drawing.sigma)
+
+
+def _zones(axes: Axes, zones: list[Zone], points: arrays.Floats, margin: float) -> None:
+    """Frame the points, and the barn as far as it has bounds."""
     corners = shapely.get_coordinates([zone.shape for zone in zones])
-    points = np.vstack([points, corners[(abs(corners) < 1e8).all(axis=1)]])
-    low, high = points.min(axis=0) - drawing.sigma, points.max(axis=0) + drawing.sigma
+    points = np.vstack([points, corners[(abs(corners) < UNBOUNDED_FROM).all(axis=1)]])
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     for zone in reversed(zones):
         shown = zone.shape & shapely.box(*low, *high)
         for part in (part for part in shapely.get_parts(shown) if part.area):

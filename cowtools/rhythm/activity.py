@@ -4,16 +4,18 @@ import numpy as np
 import polars as pl
 
 from cowtools import arrays, clock, notes
+from cowtools.measures import USES
 from cowtools.rhythm.settings import ActivitySettings
 from cowtools.tracks import spans
-from cowtools.tracks.pieces import cut
 from cowtools.tracks.settings import GapRule
+from cowtools.tracks.zones import stays_of
 
-USES = ("rest", "alley", "eat")
 MEASURES = (*USES, "coverage", "activity")
 
 
-def hourly_activity(rows: pl.DataFrame, settings: ActivitySettings, gaps: GapRule) -> pl.DataFrame:
+def hourly_activity(
+    rows: pl.DataFrame, settings: ActivitySettings, gaps: GapRule, zone: str | None = None
+) -> pl.DataFrame:
     """Hours from zoned bouts, zoned fixes or hourly seconds, each sorted by cow and time.
 
     An hour in which a cow was never seen has no row.
@@ -23,15 +25,15 @@ def hourly_activity(rows: pl.DataFrame, settings: ActivitySettings, gaps: GapRul
     if "state" in rows:
         moving = pl.col("state") == "transition"
         rows = rows.with_columns(use=pl.when(moving).then(pl.lit("alley")).otherwise("use"))
-    hours = seconds_by_hour(rows if "start" in rows and "time" not in rows else _stays(rows, gaps))
+    hours = seconds_by_hour(stays_of(rows, gaps) if "time" in rows else rows, zone)
     notes.name("seen for no time at all", set(rows["cow"].unique()) - set(hours["cow"].unique()))
     return add_activity(hours, settings)
 
 
-def seconds_by_hour(stays: pl.DataFrame) -> pl.DataFrame:
+def seconds_by_hour(stays: pl.DataFrame, zone: str | None = None) -> pl.DataFrame:
     """Sum stays (`cow,start,end,use`, in order) into hours."""
     stays = stays.select("cow", *clock.carry("start"), *clock.carry("end"), "use")
-    parts = spans.split(stays, clock.HOUR).filter(pl.col("seconds") > 0)
+    parts = spans.split(stays, clock.HOUR, zone).filter(pl.col("seconds") > 0)
     first = arrays.changes(parts["cow"]) | arrays.changes(parts["time"])
     starts, stops = arrays.runs(first)
     hour, seconds = np.cumsum(first) - 1, arrays.floats(parts, "seconds")
@@ -63,12 +65,3 @@ def add_activity(hours: pl.DataFrame, settings: ActivitySettings) -> pl.DataFram
         hours = hours.with_columns(pl.when(~stuck).then(name).alias(name) for name in MEASURES)
     ours = ["cow", "time", *MEASURES]
     return hours.select(*ours, *(name for name in hours.columns if name not in ours))
-
-
-def _stays(fixes: pl.DataFrame, gaps: GapRule) -> pl.DataFrame:
-    """Each fix holds until the next, unless that is a gap. Like fixes become one stay."""
-    pieces = cut(fixes, gaps)
-    changed = arrays.changes(fixes["use"]) | arrays.changes(fixes[clock.offset("time")])
-    starts, stops = arrays.runs(pieces.first | changed)
-    ends = fixes.select(clock.carry("time", "end"))[pieces.end_rows(stops)]
-    return fixes.select("cow", *clock.carry("time", "start"), "use")[starts].hstack(ends)

@@ -6,10 +6,20 @@ from typing import Annotated
 from cowtools.errors import require
 from cowtools.intake.settings import VOTERS, AutoencoderSettings, VoteSettings
 from cowtools.rhythm.settings import ForestSettings, FourierSettings, Norm, Sync
-from cowtools.shell.app import Options, ignored_beside, refuse_beside
+from cowtools.shell.app import Options, given, ignored_beside, refuse_beside
 from cowtools.shell.options import DailyMeasure, Fill, HourlyMeasure, Seed, chosen, option, stretch
-from cowtools.tracks.settings import CusumSettings
+from cowtools.tracks.settings import CusumSettings, Weigh
 from cowtools.units import Window
+
+
+def given_fields() -> set[str]:
+    """The fields of the tracks' settings whose options were typed, and which --auto must leave."""
+    fields = {"window": ["window", "settle"], "bridge_radius": ["bridge_radius_m"]}
+    return {field for name in given() for field in fields.get(name, [name])}
+
+
+def ignore_gaps(table: str) -> None:
+    ignored_beside(f"on {table}, only on fixes", "max_gap", "bridge", "bridge_radius")
 
 
 def _chart(
@@ -132,6 +142,8 @@ def _autoencoder(
     )
 
 
+Auto = Annotated[bool, option("Choose the options not given from the tracks.", "--auto")]
+Weighing = Annotated[Weigh, option("What an average weighs equally.")]
 Chart = Annotated[CusumSettings, Options(_chart)]
 Fourier = Annotated[FourierSettings, Options(_fourier)]
 Forest = Annotated[ForestSettings, Options(_forest)]

@@ -104,7 +104,7 @@ def live(number: int, events: pl.DataFrame, settings: HerdSettings) -> Cow:
     slots = np.flatnonzero(arrays.changes(pl.Series(plan)) | wanders)
     zone = plan[slots]
     left, bottom, right, top = PLACES[zone].T
-    x, y = rng.uniform(left, right), rng.uniform(bottom, top)
+    x, y = rng.uniform(left, right, len(zone)), rng.uniform(bottom, top, len(zone))
 
     sets_off = (slots + rng.uniform(-0.25, 0.25, len(slots))) * SLOT_SECONDS
     sets_off[0] = 0

@@ -107,7 +107,7 @@ def _bursts(cow: Cow, settings: HerdSettings) -> Floats:
     """The times of the fixes that come a second apart."""
     rng = random(settings, 7, cow.number)
     starts = rng.integers(settings.days * 86400, size=rng.poisson(settings.bursts * settings.days))
-    return (starts[:, None] + np.arange(BURST_SECONDS, dtype=np.float64)).ravel()
+    return (starts[:, None] + np.arange(BURST_SECONDS)).ravel().astype(np.float64)
 
 
 def _seconds_in(cow: Cow, zone: int, edges: Floats) -> Floats:

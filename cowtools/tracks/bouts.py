@@ -1,53 +1,92 @@
 """Residencies and transitions, as bouts or fix by fix."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import polars as pl
 
 from cowtools import arrays, clock, notes
 from cowtools.arrays import Bools
 from cowtools.tracks.cusum import Scan
-from cowtools.tracks.pieces import Pieces, cut
+from cowtools.tracks.dwelling import changes_of_use
+from cowtools.tracks.pieces import Pieces, cut, marks_last
 from cowtools.tracks.settings import CusumSettings, GapRule
 from cowtools.tracks.settling import FEWEST_FIXES
+from cowtools.tracks.zones import add_zones
+
+if TYPE_CHECKING:  # shapely is slow to load, and only a barn needs it
+    from cowtools.barn import Barn
 
 STATES = pl.Series("state", ["residency", "transition"])
 
 
-def find_bouts(fixes: pl.DataFrame, settings: CusumSettings, gaps: GapRule) -> pl.DataFrame:
-    """Bouts that tile each piece of track, from fixes sorted by cow and time.
+def find_bouts(
+    fixes: pl.DataFrame, settings: CusumSettings, gaps: GapRule, barn: "Barn | None" = None
+) -> pl.DataFrame:
+    """Bouts that tile each piece of track, from fixes sorted by cow and time; zoned, given a barn.
 
     A bout ends where the next begins, and a piece's last one at its last fix. Its position, and its
     signal if the chart ran on one, is the mean of its fixes.
     """
-    pieces = _pieces(fixes, gaps)
-    moving = Scan(fixes, pieces, settings).in_transition
-    starts, stops = arrays.runs(pieces.first | (moving != np.roll(moving, 1)))
+    return _bouts(fixes, Scan(fixes, _pieces(fixes, gaps), settings), barn)
+
+
+def trace_states(
+    fixes: pl.DataFrame, settings: CusumSettings, gaps: GapRule, barn: "Barn | None" = None
+) -> pl.DataFrame:
+    """The same fixes plus `state`, `distance`, `upper` and `lower`.
+
+    Where one residency can follow another, `bout` numbers each cow's bouts. A barn adds the bout's
+    `zone` and `use`.
+    """
+    scan = Scan(fixes, _pieces(fixes, gaps), settings, trace=True)
+    fixes = fixes.with_columns(_states(scan.in_transition), *scan.trace())
+    if barn or settings.settle_at == "start":
+        bouts = _bouts(fixes, scan, barn).with_columns(
+            bout=pl.int_range(1, pl.len() + 1).over("cow")
+        )
+        of_each_fix = np.repeat(np.arange(bouts.height), bouts["fixes"])
+        fixes = fixes.with_columns(
+            bouts[of_each_fix, ["bout", "zone", "use"] if barn else ["bout"]]
+        )
+    return marks_last(fixes)
+
+
+def _bouts(fixes: pl.DataFrame, scan: Scan, barn: "Barn | None") -> pl.DataFrame:
+    pieces, settings, moving = scan.pieces, scan.settings, scan.in_transition
+    begins = scan.settles | (moving != np.roll(moving, 1))
+    if barn:
+        begins[changes_of_use(fixes, pieces, begins, moving, barn, settings.dwell)] = True
+    starts, stops = arrays.runs(begins)
     ends = pieces.end_rows(stops)
+    # A piece's last fix holds for no time, but may be all of its bout.
+    weights = np.maximum(pieces.held, 1) if settings.weigh == "time" else 1
 
     def mean(name: str) -> pl.Series:
         if name not in fixes or fixes.is_empty():
             return pl.repeat(None, len(starts), dtype=pl.Float64, eager=True).alias(name)
-        values = arrays.floats(fixes, name)
-        return arrays.nullable(name, np.add.reduceat(values, starts) / (stops - starts))
+        total = np.add.reduceat(weights, starts) if np.ndim(weights) else stops - starts
+        sums = np.add.reduceat(arrays.floats(fixes, name) * weights, starts)
+        return arrays.nullable(name, sums / total)
 
     signal = [mean(settings.column)] if settings.column not in (None, "x", "y") else []
     times = fixes.select("cow", *clock.carry("time"))
-    return (
+    bouts = (
         times[starts]
         .select("cow", *clock.carry("time", "start"))
         .hstack(times[ends].select(clock.carry("time", "end")))
         .with_columns(
             pl.Series("seconds", (pieces.times[ends] - pieces.times[starts]) / clock.SECOND),
             _states(moving[starts]),
-            *(mean("x"), mean("y"), pl.Series("fixes", stops - starts), *signal),
+            mean("x"),
+            mean("y"),
+            pl.Series("fixes", stops - starts),
+            *signal,
         )
     )
-
-
-def trace_states(fixes: pl.DataFrame, settings: CusumSettings, gaps: GapRule) -> pl.DataFrame:
-    """The same fixes plus `state`, `distance`, `upper` and `lower`."""
-    scan = Scan(fixes, _pieces(fixes, gaps), settings, trace=True)
-    return fixes.with_columns(_states(scan.in_transition), *scan.trace())
+    if "crs" in fixes:
+        bouts = bouts.with_columns(fixes["crs"].gather(starts))
+    return add_zones(bouts, barn, routes=True) if barn else bouts
 
 
 def _states(moving: Bools) -> pl.Series:

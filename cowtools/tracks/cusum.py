@@ -38,6 +38,7 @@ class Scan:
         )
         # +1 where a transition starts, and -1 after it.
         self.turns = np.zeros(fixes.height + 1, dtype=np.int8)
+        self.settles = np.zeros(fixes.height, dtype=bool)  # where a residency starts
         self.sums = np.full((2, fixes.height), np.nan) if trace else None
         self.origins: list[tuple[Ints, Floats]] = []  # each residency's first fix and origin
         self._run()
@@ -78,7 +79,7 @@ class Scan:
             lanes = lanes[self.at[lanes] < self.pieces.stops[lanes]]
 
     def _begin_residency(self, lanes: Ints, at: Ints, origin: Floats) -> None:
-        self.at[lanes], self.moving[lanes] = at, False
+        self.at[lanes], self.moving[lanes], self.settles[at] = at, False, True
         self.origin[:, lanes] = (
             np.array(self.settings.origin)[:, None] if self.settings.origin else origin
         )
@@ -149,8 +150,8 @@ class Scan:
         settled = windows.settled[first]
         found = first[settled]
         origin = np.array([windows.x[found], windows.y[found]])
-        self._begin_residency(lanes[settled], windows.middle[found], origin)
-        self.turns[windows.middle[found]] -= 1
+        self._begin_residency(lanes[settled], windows.begins[found], origin)
+        self.turns[windows.begins[found]] -= 1
 
         # The window after the last one that fits is always reached, since it lies within the piece.
         ran_out = lanes[~windows.fits[first]]

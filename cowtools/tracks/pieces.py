@@ -1,4 +1,9 @@
-"""The one gap rule: where tracks are cut into pieces."""
+"""The one gap rule: where tracks are cut into pieces.
+
+The first command to move the fixes writes its decision beside them, in `bridged_seconds`: at the
+fix that ends a long step, the step's seconds if it is no gap, and 0 if it is one. Later commands
+abide by that, unless the step has since changed its length, as when rows were taken out.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +12,11 @@ import numpy as np
 import polars as pl
 
 from cowtools import arrays, clock, notes
-from cowtools.arrays import Bools, Ints
+from cowtools.arrays import Bools, Floats, Ints
+from cowtools.errors import DataError
 from cowtools.tracks.settings import GapRule
 
+BRIDGED = "bridged_seconds"
 SHORTEST_GAP = 5 * clock.MINUTE
 # Two fixes a year apart have a median step of a year. That is still a gap.
 LONGEST_STEP = clock.DAY
@@ -22,10 +29,19 @@ class Pieces:
     starts: Ints
     stops: Ints
     usual_step: Ints  # for each piece, its cow's median step
+    gaps: Ints  # the fixes that end a gap
+    bridges: Ints  # and those that end a long step that is none
 
     @cached_property
     def sizes(self) -> Ints:
         return self.stops - self.starts
+
+    @cached_property
+    def held(self) -> Ints:
+        """For how long each fix holds: until the next, and the last of a piece not at all."""
+        held = np.diff(self.times, append=self.times[-1:])
+        held[self.stops - 1] = 0
+        return held
 
     def per_fix(self, of_each_piece: Ints) -> Ints:
         return np.repeat(of_each_piece, self.sizes)
@@ -34,34 +50,87 @@ class Pieces:
         """What ends before row `stop` lasts until that fix, or at a piece's end until its last."""
         return np.asarray(stops - np.append(self.first, True)[stops])
 
+    def decision(self) -> pl.Series:
+        """The column that hands these gaps and bridges on."""
+        seconds = np.full(len(self.times), np.nan)
+        seconds[self.gaps], seconds[self.bridges] = 0, self.held[self.bridges - 1] / clock.SECOND
+        return arrays.nullable(BRIDGED, seconds)
 
-def cut(fixes: pl.DataFrame, rule: GapRule) -> Pieces:
+
+def cut(fixes: pl.DataFrame, rule: GapRule, quietly: bool = False) -> Pieces:
     """Cut fixes, sorted by cow and time, at each new cow and each gap."""
     times = clock.micros(fixes, "time")
-    step = arrays.steps(times)
     first = arrays.changes(fixes["cow"])
+    _refuse_two_projections(fixes)
+    step = arrays.steps(times)
     cow_starts, cow_stops = arrays.runs(first)
     steps = pl.Series(step)  # numpy's median is slow when most values are equal
     medians = np.array(
         [steps[a + 1 : b].median() or 0 for a, b in zip(cow_starts, cow_stops, strict=True)],
         dtype=np.int64,
     )
-    longest = np.clip(3 * medians, SHORTEST_GAP, LONGEST_STEP)
-    if rule.max_gap is not None:
-        longest[:] = rule.max_gap.micros
 
-    long = np.flatnonzero((step > np.repeat(longest, cow_stops - cow_starts)) & ~first)
-    bridged = step[long] < rule.bridge.micros
-    if "x" in fixes and "y" in fixes:
-        x, y = arrays.floats(fixes, "x"), arrays.floats(fixes, "y")
-        moved = np.hypot(x[long] - x[long - 1], y[long] - y[long - 1])
-        bridged &= moved <= rule.bridge_radius_m + 1e-9
-    else:
-        bridged[:] = False
-    first[long[~bridged]] = True
-    hours = step[long] / clock.HOUR
-    notes.count("bridged {n} h in which a tag was silent and had not moved", hours[bridged].sum())
-    notes.count("left out {n} h of gaps", hours[~bridged].sum())
+    def usual_step(rows: Ints) -> Ints:
+        return medians[np.searchsorted(cow_stops, rows, "right")]
 
+    doubtful = step > (min(SHORTEST_GAP, rule.max_gap.micros) if rule.max_gap else SHORTEST_GAP)
+    if BRIDGED in fixes:
+        doubtful |= fixes[BRIDGED].is_not_null().to_numpy()
+    rows = np.flatnonzero(doubtful & ~first)
+    usually_long = step[rows] > longest_step(usual_step(rows))
+    long = step[rows] > rule.max_gap.micros if rule.max_gap else usually_long
+    gap = long & ((step[rows] >= rule.bridge.micros) | ~_stayed(fixes, rows, rule))
+    if BRIDGED in fixes:
+        gap = _as_decided(arrays.floats(fixes[rows], BRIDGED), step[rows], long, gap, rule)
+
+    if not quietly:
+        silent, left_out = (step[rows[which]].sum() / clock.HOUR for which in (long & ~gap, gap))
+        notes.count("bridged {n} h in which a tag was silent and had not moved", silent)
+        notes.count("left out {n} h of gaps", left_out)
+    first[rows[gap]] = True
     starts, stops = arrays.runs(first)
-    return Pieces(times, first, starts, stops, medians[np.searchsorted(cow_stops, starts, "right")])
+    bridges = rows[(long | usually_long) & ~gap]
+    return Pieces(times, first, starts, stops, usual_step(starts), rows[gap], bridges)
+
+
+def longest_step(median_step: Ints) -> Ints:
+    return np.clip(3 * median_step, SHORTEST_GAP, LONGEST_STEP)
+
+
+def marks_last(rows: pl.DataFrame) -> pl.DataFrame:
+    """Put the columns that only travel with positions after those that a reader came for."""
+    marks = [name for name in ("crs", BRIDGED) if name in rows]
+    return rows.select(*(name for name in rows.columns if name not in marks), *marks)
+
+
+def _stayed(fixes: pl.DataFrame, rows: Ints, rule: GapRule) -> Bools:
+    if "x" not in fixes or "y" not in fixes:
+        return np.zeros(len(rows), dtype=bool)
+    x, y = arrays.floats(fixes, "x"), arrays.floats(fixes, "y")
+    moved = np.hypot(x[rows] - x[rows - 1], y[rows] - y[rows - 1])
+    return np.asarray(moved <= rule.bridge_radius_m + 1e-9)
+
+
+def _as_decided(told: Floats, step: Ints, long: Bools, gap: Bools, rule: GapRule) -> Bools:
+    """Which steps are gaps, given an earlier decision. A --bridge of our own can still cut one."""
+    upheld = np.isclose(told * clock.SECOND, step, rtol=1e-9, atol=1)
+    too_long = long & (step >= rule.bridge.micros) & (rule.bridge != GapRule.bridge)
+    decided = (told == 0) | np.where(upheld, too_long, gap)
+    if rule != GapRule():
+        notes.count(
+            "the gap options have no effect on {n} step{s} that an earlier command decided",
+            int((decided != gap).sum()),
+        )
+    return np.asarray(decided)
+
+
+def _refuse_two_projections(fixes: pl.DataFrame) -> None:
+    if "crs" not in fixes:
+        return
+    named = fixes.select("cow", "crs").drop_nulls()
+    for row in np.flatnonzero(arrays.changes(named["crs"]) & ~arrays.changes(named["cow"])):
+        (cow, one), (_, other) = named[row - 1 : row + 1].rows()
+        if one.upper() != other.upper():
+            raise DataError(
+                f"cow {cow} has positions in {one} and in {other}; give cow-read one --crs for all"
+            )

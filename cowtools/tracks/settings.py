@@ -9,8 +9,11 @@ from cowtools.units import Duration, Window
 Align = Literal["forward", "centre", "trailing"]
 Average = Literal["mean", "median"]
 Method = Literal["hybrid", "fixed", "self-starting"]
+Weigh = Literal["fixes", "time"]
+SettleAt = Literal["middle", "start"]
 
 TWO_HOURS = Duration(7200)
+HALF_A_MINUTE = Duration(30)
 FOUR_MINUTES = Window(Duration(240))
 ELEVEN_FIXES_OF_8_S = Window(Duration(88))
 
@@ -30,10 +33,14 @@ class SmoothSettings:
     window: Window = FOUR_MINUTES
     align: Align = "forward"
     average: Average = "mean"
+    weigh: Weigh = "fixes"
+    every: Duration | None = None
 
     def __post_init__(self) -> None:
+        require(self.every is None or self.every.micros, "--every must be above 0")
         known = self.align in get_args(Align) and self.average in get_args(Average)
         require(known, "align is forward, centre or trailing, and average is mean or median")
+        require(self.weigh in get_args(Weigh), "weigh is fixes or time")
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,9 @@ class CusumSettings:
     origin: tuple[float, float] | None = None
     winsorize: float | None = None
     column: str | None = None
+    settle_at: SettleAt = "middle"
+    weigh: Weigh = "fixes"
+    dwell: Duration = HALF_A_MINUTE
 
     def __post_init__(self) -> None:
         require(self.sigma > 0, "sigma must be above 0")
@@ -59,3 +69,10 @@ class CusumSettings:
             "--method fixed needs --mean, and no other method takes it",
         )
         require(not (self.column and self.origin), "a signal has no origin; give only one of them")
+        require(self.tolerance >= 0 and self.dwell >= 0, "tolerance and dwell cannot be negative")
+        require(self.weigh in get_args(Weigh), "weigh is fixes or time")
+        require(self.settle_at in get_args(SettleAt), "settle-at is middle or start")
+        require(
+            self.method != "fixed" or self.settle_at == "middle",
+            "--method fixed could raise its alarm again at once; leave out --settle-at start",
+        )

@@ -1,6 +1,7 @@
 """When a moving cow has come to rest."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class Windows:
 
     fits: Bools
     settled: Bools
-    middle: Ints
+    begins: Ints  # the fix at which the residency would begin
     x: Floats
     y: Floats
 
@@ -56,7 +57,28 @@ class SettleTest:
         for begin in range(0, len(todo), share):
             some = todo[begin : begin + share]
             settled[some], x[some], y[some] = self._test(starts[some], sizes[some])
-        return Windows(fits, settled, starts + sizes // 2, x, y)
+        if self.settings.settle_at == "middle":
+            return Windows(fits, settled, starts + sizes // 2, x, y)
+        waits = self._waits[inside] & (starts < stop)
+        x[waits], y[waits] = self.x[starts[waits]], self.y[starts[waits]]
+        return Windows(fits | (starts <= self._last_wait[piece]), settled | waits, starts, x, y)
+
+    @cached_property
+    def _waits(self) -> Bools:
+        """Fixes that are a stay alone: the next comes a window later, and she has not left."""
+        pieces, waits = self.pieces, np.zeros(len(self.x), dtype=bool)
+        window = self.duration or self.settings.settle.fixes * pieces.per_fix(pieces.usual_step + 1)
+        rows = np.flatnonzero(pieces.held >= window)
+        moved = np.hypot(self.x[rows + 1] - self.x[rows], self.y[rows + 1] - self.y[rows])
+        reach = (self.settings.allowance + self.settings.limit) * self.settings.sigma
+        waits[rows[moved < reach]] = waits[pieces.bridges - 1] = True
+        return waits
+
+    @cached_property
+    def _last_wait(self) -> Ints:
+        """For each piece, the last such fix before its end."""
+        rows = np.append(-1, np.flatnonzero(self._waits))
+        return rows[np.searchsorted(rows, self.pieces.stops) - 1]
 
     def _test(self, starts: Ints, sizes: Ints) -> tuple[Bools, Floats, Floats]:
         rank = np.arange(sizes.max())[:, None]

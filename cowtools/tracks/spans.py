@@ -1,19 +1,25 @@
 """Cutting stretches of time at the hours or days of the clock."""
 
+import datetime as dt
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 
 from cowtools import arrays, clock
+from cowtools.arrays import Ints
 
 A_SUNDAY_AT_TWO = 3 * clock.DAY + 2 * clock.HOUR  # 4 January 1970
+HOURS_AT_ONCE = 250_000
 
 
-def split(spans: pl.DataFrame, period: int) -> pl.DataFrame:
-    """Cut spans, which have `start` and `end`, into the periods of their clock.
+def split(spans: pl.DataFrame, period: int, zone: str | None = None) -> pl.DataFrame:
+    """Cut spans, which have `start` and `end`, into the periods of their clock, or of a zone's.
 
     Each part has `time` (its period's start), `seconds`, and `first` (it starts its span).
     """
-    spans = _on_one_clock(spans)
+    spans = _on_the_clock_of(zone, spans) if zone else _on_one_clock(spans)
     start, end = clock.micros(spans, "start"), clock.micros(spans, "end")
     floor = start - clock.wall_micros(spans, "start") % period
     span, rank = arrays.ranges(np.maximum(-((floor - end) // period), 1))
@@ -25,6 +31,56 @@ def split(spans: pl.DataFrame, period: int) -> pl.DataFrame:
         seconds=micros / clock.SECOND,
         first=pl.col("first") & pl.Series(rank == 0),
     )
+
+
+def few_cows(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Bouts or fixes in parts, of whole cows, whose hours fit in memory however long they last."""
+    starts, stops = arrays.runs(arrays.changes(rows["cow"]))
+    since, until = ("time", "time") if "time" in rows else ("start", "end")
+    hours = (clock.micros(rows, until)[stops - 1] - clock.micros(rows, since)[starts]) // clock.HOUR
+    part = np.cumsum(hours) // HOURS_AT_ONCE
+    edges = [0, *starts[arrays.steps(part) > 0].tolist(), rows.height]
+    return (rows[start:stop] for start, stop in pairwise(edges))
+
+
+def day_seconds(dates: pl.Series, zone: str) -> pl.Series:
+    """How long each of these days is in a zone."""
+    noon = dates.unique().cast(clock.INSTANT) + dt.timedelta(hours=12)
+    around = pl.DataFrame({"start": noon - dt.timedelta(2), "end": noon + dt.timedelta(2)})
+    parts = split(around.with_columns(day=noon.dt.date()), clock.DAY, zone)
+    lengths = (
+        parts.filter(pl.col("day") == clock.date("time")).group_by("day").agg(pl.sum("seconds"))
+    )
+    return dates.replace_strict(lengths["day"], lengths["seconds"], return_dtype=pl.Float64)
+
+
+def _on_the_clock_of(zone: str, spans: pl.DataFrame) -> pl.DataFrame:
+    """Cut each span wherever the zone's clocks changed during it."""
+    start, end = clock.micros(spans, "start"), clock.micros(spans, "end")
+    changes = _clock_changes(zone, start, end)
+    following = np.searchsorted(changes, start, "right")
+    span, rank = arrays.ranges(1 + np.maximum(np.searchsorted(changes, end) - following, 0))
+    edges = np.concatenate([[np.iinfo(np.int64).min], changes, [np.iinfo(np.int64).max]])
+    era = following[span] + rank
+    parts = spans[span].with_columns(
+        clock.instants("start", np.maximum(start[span], edges[era])),
+        clock.instants("end", np.minimum(end[span], edges[era + 1])),
+        first=rank == 0,
+    )
+    return parts.with_columns(clock.in_zone("start", zone))
+
+
+def _clock_changes(zone: str, start: Ints, end: Ints) -> Ints:
+    """The instants, to the minute, at which a zone's clocks changed on the days of these spans."""
+
+    def changed(since: Ints, step: int) -> Ints:
+        before, after = (clock.offsets_at(pl.Series(at), zone) for at in (since, since + step))
+        return since[np.flatnonzero(before != after)]
+
+    span, rank = arrays.ranges(end // clock.DAY - start // clock.DAY + 1)
+    days = changed(np.unique(start[span] // clock.DAY + rank) * clock.DAY, clock.DAY)
+    minutes = (days[:, None] + np.arange(0, clock.DAY, clock.MINUTE)).ravel()
+    return changed(minutes, clock.MINUTE) + clock.MINUTE
 
 
 def _on_one_clock(spans: pl.DataFrame) -> pl.DataFrame:

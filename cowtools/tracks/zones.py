@@ -1,14 +1,21 @@
 """Which zone of the barn a position is in, and what that zone is for."""
 
+from typing import TYPE_CHECKING
+
+import numpy as np
 import polars as pl
 
-from cowtools import arrays, notes
-from cowtools.barn import Barn
+from cowtools import arrays, clock, notes
+from cowtools.tracks.pieces import cut, marks_last
+from cowtools.tracks.settings import CusumSettings, GapRule
+
+if TYPE_CHECKING:  # shapely is slow to load, and only a barn needs it
+    from cowtools.barn import Barn
 
 OUTSIDE = "outside"
 
 
-def add_zones(rows: pl.DataFrame, barn: Barn, routes: bool) -> pl.DataFrame:
+def add_zones(rows: pl.DataFrame, barn: "Barn", routes: bool) -> pl.DataFrame:
     """The same rows plus `zone` and `use`. `routes`, for bouts by cow and time, adds each
     transition's `from_zone` and `to_zone`."""
     found = barn.locate(arrays.floats(rows, "x"), arrays.floats(rows, "y"))
@@ -21,9 +28,29 @@ def add_zones(rows: pl.DataFrame, barn: Barn, routes: bool) -> pl.DataFrame:
         pl.Series("zone", [*(zone.name for zone in barn.zones), OUTSIDE]).gather(found),
         pl.Series("use", [*(zone.use for zone in barn.zones), "alley"]).gather(found),
     )
-    if not routes:
-        return rows
-    return rows.with_columns(from_zone=neighbour("zone", 1), to_zone=neighbour("zone", -1))
+    if routes:
+        rows = rows.with_columns(from_zone=neighbour("zone", 1), to_zone=neighbour("zone", -1))
+    return marks_last(rows)
+
+
+def note_narrow_zones(barn: "Barn") -> None:
+    """For bouts that were found without the barn: a residency's mean can miss a narrow zone."""
+    width = 2 * CusumSettings.sigma
+    notes.name(
+        f"bouts lose time in zones narrower than a residency ({width:g} m by default), so give the "
+        "barn to cow-cusum --auto --barn instead; too narrow",
+        barn.narrower_than(width),
+    )
+
+
+def stays_of(fixes: pl.DataFrame, gaps: GapRule) -> pl.DataFrame:
+    """Runs of like zoned fixes, with `start` and `end`. A fix holds until the next, or a gap."""
+    pieces = cut(fixes, gaps)
+    kept = [name for name in ("state", "zone", "use") if name in fixes]
+    changes = [arrays.changes(fixes[name]) for name in (*kept, clock.offset("time"))]
+    starts, stops = arrays.runs(np.logical_or.reduce([pieces.first, *changes]))
+    ends = fixes.select(clock.carry("time", "end"))[pieces.end_rows(stops)]
+    return fixes.select("cow", *clock.carry("time", "start"), *kept)[starts].hstack(ends)
 
 
 def neighbour(column: str, back: int) -> pl.Expr:

@@ -30,6 +30,19 @@ def smooth(fixes, inside, average):
     return result
 
 
+def smooth_by_time(fixes, window, average):
+    """A centred window, in which a fix counts once for each second that it holds."""
+    result = []
+    for piece in pieces(fixes):
+        steps = [min(b[0] - a[0], window // 2) for a, b in pairwise(piece)]
+        held = zip(piece, [*steps, steps[-1] if steps else 1], strict=True)
+        seconds = [fix for fix, count in held for _ in range(count)]
+        for fix in piece:
+            inside = [f for f in seconds if -window / 2 <= f[0] - fix[0] < window / 2]
+            result.append([average([f[axis] for f in inside]) for axis in (1, 2)])
+    return result
+
+
 def centre(fixes):
     return [statistics.fmean(fix[axis] for fix in fixes) for axis in (1, 2)]
 
@@ -62,10 +75,12 @@ def _states(piece, step, s):
 
 def _settle(piece, alarm, step, s):
     for i in range(alarm, len(piece)):
+        if s.settle_at == "start" and _waits(piece[i : i + 2], step, s):
+            return i, piece[i][1:]
         end = piece[i][0] + s.settle.duration
         n = max(3, s.settle.fixes or sum(fix[0] < end for fix in piece[i:]))
         if i + n > len(piece) or end > piece[-1][0] + step:
-            break
+            continue
         window = piece[i : i + n]
         mean = centre(window)
         close = [
@@ -74,5 +89,11 @@ def _settle(piece, alarm, step, s):
             for a, b in pairwise(window)
         ]
         if sum(close) >= min(s.required or n, n - 1):
-            return i + n // 2, mean
+            return i + (n // 2 if s.settle_at == "middle" else 0), mean
     return len(piece), None
+
+
+def _waits(pair, step, s):
+    held, moved = pair[-1][0] - pair[0][0], math.dist(pair[0][1:], pair[-1][1:])
+    long = held >= (s.settle.duration or s.settle.fixes * step + 1e-6)
+    return held > max(300, 3 * step) or (long and moved < (s.allowance + s.limit) * s.sigma)

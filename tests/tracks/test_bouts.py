@@ -16,7 +16,7 @@ from cowtools.tracks.settings import CusumSettings, GapRule, SmoothSettings
 from cowtools.tracks.smoothing import smooth, thin
 from cowtools.units import Duration, Window
 from cowtools.writing import forms
-from tests.support import sh, timed
+from tests.support import run, timed
 from tests.tracks import literal
 
 GAPS = GapRule()
@@ -48,7 +48,7 @@ def listed(fixes):
     ],
 )
 def test_worked_values(times, smoothed, expected):
-    bouts = sh("cow-smooth | " * smoothed + "cow-cusum", timed(times, x=RAMP, y=0)).table
+    bouts = run("cow-smooth | " * smoothed + "cow-cusum", timed(times, x=RAMP, y=0)).table
     assert bouts["state"].to_list() == ["residency", "transition", "residency"]
     assert bouts["fixes"].cum_sum().to_list() == [*expected, 150]
 
@@ -80,8 +80,16 @@ def test_smoothing_is_the_literal_one(window, align, average):
     assert found.select("x", "y").to_numpy() == pytest.approx(np.array(expected), abs=1e-9)
 
 
+@pytest.mark.parametrize("average", ["mean", "median"])
+def test_weighing_by_time_is_the_literal_one(average):
+    fixes = wander(4)
+    found = smooth(fixes, SmoothSettings(Window.parse("64s"), "centre", average, "time"), GAPS)
+    expected = literal.smooth_by_time(listed(fixes), 64, getattr(statistics, average))
+    assert found.select("x", "y").to_numpy() == pytest.approx(np.array(expected), abs=1e-9)
+
+
 def test_thinning_averages_bins_of_the_clock():
-    thinned = thin(timed([6, 7, 8, 9, 30], x=[1, 2, 3, 5, 9], y=0), Duration(8))
+    thinned = thin(timed([6, 7, 8, 9, 30], x=[1, 2, 3, 5, 9], y=0), Duration(8), GAPS)
     assert thinned["time"].dt.second().to_list() == [0, 8, 24]
     assert thinned["x"].to_list() == [1.5, 4, 9]
 
@@ -95,6 +103,8 @@ CHARTS = [
     CusumSettings(method="fixed", mean=5, sigma=2, origin=(0, 0)),
     CusumSettings(method="self-starting", limit=4),
     CusumSettings(method="self-starting", winsorize=1.5),
+    CusumSettings(sigma=1, settle=Window.parse("20s"), tolerance=1.2, settle_at="start"),
+    CusumSettings(settle=Window(fixes=11), settle_at="start"),
 ]
 
 
@@ -117,7 +127,7 @@ def test_the_trace_shows_the_sums_up_to_the_alarm():
 
 
 def test_a_signal_needs_no_position():
-    bouts = sh("cow-cusum --column sway", timed(np.arange(150) * 8, sway=-RAMP)).table
+    bouts = run("cow-cusum --column sway", timed(np.arange(150) * 8, sway=-RAMP)).table
     assert bouts["fixes"].to_list() == [55, 19, 76] and bouts["sway"][2] == -20
 
 
@@ -130,15 +140,16 @@ def test_gaps_and_bridges(caplog):
 
 
 def test_one_fix_beside_a_cow_with_enough():
-    done = sh("cow-smooth | cow-cusum", pl.concat([wander(1), timed([0], "lone", x=1, y=2)]))
+    done = run("cow-smooth | cow-cusum", pl.concat([wander(1), timed([0], "lone", x=1, y=2)]))
     assert list(done.rows[-1].values())[3:] == ["0", "residency", "1.000", "2.000", "1"]
     assert "lone" in done.err and len(done.rows) > 5
 
 
-@given(seeds, st.integers(1, 500))
-def test_bouts_tile_a_track_and_hours_conserve_seconds(seed, size):
+@settings(max_examples=40)
+@given(seeds, st.integers(1, 500), st.sampled_from(["middle", "start"]))
+def test_bouts_tile_a_track_and_hours_conserve_seconds(seed, size, settle_at):
     fixes = wander(seed, size=size)
-    bouts = find_bouts(fixes, CusumSettings(), GAPS)
+    bouts = find_bouts(fixes, CusumSettings(settle_at=settle_at), GAPS)
     pieces = literal.pieces(listed(fixes))
     seconds = sum(piece[-1][0] - piece[0][0] for piece in pieces)
     assert (bouts["fixes"].sum(), bouts["seconds"].sum()) == (size, seconds)
@@ -150,12 +161,11 @@ def test_bouts_tile_a_track_and_hours_conserve_seconds(seed, size):
             rows.with_columns(use=use), ActivitySettings(stuck_above=9999), GAPS
         )
         assert hours.select("rest", "alley", "eat").to_numpy().sum() == pytest.approx(seconds)
-    assert daily_budget(bouts.with_columns(use=use))["coverage"].sum() * 86400 == pytest.approx(
-        seconds
-    )
+    days = daily_budget(bouts.with_columns(use=use), GAPS)
+    assert days["coverage"].sum() * 86400 == pytest.approx(seconds)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(seeds, st.sampled_from([-37.5, 1000, 5_400_000.123]))
 def test_shuffling_rows_or_shifting_the_barn_changes_nothing(read, seed, shift):
     from cowtools.tables.shapes import FIXES

@@ -7,7 +7,7 @@ from cowtools.errors import DataError
 from cowtools.reading.barns import read_barn
 from cowtools.tables import limits
 from cowtools.tables.settings import Reading
-from tests.support import sh
+from tests.support import run
 
 BANDS = "zone,x_min,y_min,x_max,y_max\nmilking,,,,10\nfeeding,,10,,20\nresting,,20,,\n"
 
@@ -16,7 +16,7 @@ BANDS = "zone,x_min,y_min,x_max,y_max\nmilking,,,,10\nfeeding,,10,,20\nresting,,
 def barn(tmp_path):
     def load(text):
         (tmp_path / "barn").write_text(text)
-        return read_barn(str(tmp_path / "barn"), Reading())
+        return read_barn(str(tmp_path / "barn"), Reading()).alone()
 
     return load
 
@@ -78,9 +78,19 @@ def test_a_wrong_barn_is_refused(text, words, barn):
 def test_the_inputs_order_is_kept(tmp_path):
     (tmp_path / "barn.csv").write_text(BANDS)
     fixes = "cow,time,x,y\nb,2024-05-02,0,25\na,2024-05-01,0,5\nb,2024-05-01,0,15\n"
-    done = sh("cow-zones --barn barn.csv", fixes, tmp_path)
+    done = run("cow-zones --barn barn.csv", fixes, tmp_path)
     assert [row["zone"] for row in done.rows] == ["resting", "milking", "feeding"]
     assert "milking" in done.err
+
+
+def test_a_zone_too_narrow_for_bouts_is_named(tmp_path):
+    cubicles = "".join(f"cubicle{x},{x},20,{x + 2},30\n" for x in range(0, 8, 2))
+    zones = f"zone,x_min,y_min,x_max,y_max\nbunk,0,0,50,2\nalley,0,2,50,20\n{cubicles}"
+    (tmp_path / "barn.csv").write_text(zones)
+    fixes = "cow,time,x,y\na,2024-05-01,5,5\n"
+    assert "too narrow: bunk\n" in run("cow-cusum | cow-zones --barn barn.csv", fixes, tmp_path).err
+    for route in ("", "cow-cusum --barn barn.csv |"):
+        assert "narrow" not in run(f"{route} cow-zones --barn barn.csv", fixes, tmp_path).err
 
 
 @pytest.mark.parametrize(("day", "hours"), [("2024-03-31", 23), ("2024-10-27", 25)])
@@ -90,8 +100,8 @@ def test_both_clock_changes(day, hours, tmp_path):
     fixes = "cow,time,x,y\n" + "".join(f"a,{noon + 60 * i},0,25\n" for i in range(-2000, 2000))
     zones = "cow-zones --tz Europe/Paris --barn barn.csv"
     for chain in (zones, f"cow-cusum | {zones}"):
-        rows = sh(f"{chain} | cow-activity", fixes, tmp_path).rows
+        rows = run(f"{chain} | cow-activity", fixes, tmp_path).rows
         assert [row["rest"] for row in rows if row["time"][:10] == day] == ["3600"] * hours
-    days = sh(f"cow-cusum | {zones} | cow-stats budget", fixes, tmp_path).table
+    days = run(f"cow-cusum | {zones} | cow-stats budget", fixes, tmp_path).table
     assert days.filter(date=day).select("rest_seconds", "coverage").row(0) == (hours * 3600, 1)
     assert days["residencies"].sum() == 1

@@ -1,29 +1,37 @@
-"""Sum zoned bouts into each cow's daily time budget.
+"""Sum zoned bouts, zoned fixes or hours into each cow's daily time budget.
 
-A bout across midnight gives each day its seconds, and counts on the day that it starts.
+A bout across midnight gives each day its seconds, and counts on the day that it starts. A fix holds
+until the next, unless that is a gap.
 
 Input:
-  Zoned bouts, from cow-zones.
+  Zoned bouts or zoned fixes, from cow-cusum --barn or cow-zones. Or hours with the seconds of rest,
+  alley or eat, as cow-read makes of an IceTag file.
 
 Output:
-  Days: cow, date, coverage (the share of the day that lies in any bout), residencies, transitions;
-  rest_seconds and rest_residencies, and the same for eat and alley; and rest_to_eat and the other
-  eight pairs. Seconds are those of residencies: time in transition is only in the coverage. A
-  transition that starts or ends at a gap is in no pair. With --by zone: cow, date, zone, use,
-  seconds and residencies.
+  Days: cow, date, coverage (the share of the day that was seen), residencies, transitions;
+  rest_seconds and rest_residencies, and the same for eat and alley; rest_to_eat and the other
+  eight pairs; and transition_seconds. A use's seconds are those of its residencies, so the four
+  columns of seconds add up to the time seen. A transition that starts or ends at a gap is in no
+  pair. A step from one residency straight into one of another use is in a pair, and no transition.
+
+  What the input cannot tell is empty: fixes give no counts, and hours only their own seconds, with
+  standing_seconds if they have standing. A day under --min-coverage keeps its row, with the
+  measures empty. With --by zone: cow, date, zone, use, seconds and residencies.
 
 Differences from the paper:
   Partner's tables give durations in fixes, and call our alley milking. The thesis drops each day's
   first 15 min and 20 min around a tag change: see --skip-first and --settle in cow-read(1).
 
 Examples:
-  cow-stats budget zoned.csv
+  cow-smooth --auto fixes.csv | cow-cusum --auto --barn barn.csv | cow-stats budget
   cow-stats budget --by zone zoned.csv
+  cow-stats budget --min-coverage 0.9 hours.csv
 """
 
 from typing import Annotated, Literal
 
-from cowtools.shell.options import Piped, option
+from cowtools.shell.methods import ignore_gaps
+from cowtools.shell.options import Gaps, Piped, option
 
 
 def main(
@@ -31,9 +39,19 @@ def main(
     by: Annotated[
         Literal["use", "zone"], option("Columns by use, or a row for each zone.")
     ] = "use",
+    min_coverage: Annotated[
+        float, option("The least share of a day that gives a budget.", min=0, max=1)
+    ] = 0,
+    *,
+    gaps: Gaps,
 ) -> None:
-    from cowtools.tables.shapes import ZONE, ZONED_BOUTS
-    from cowtools.tracks.budget import daily_budget, zone_budget
+    from cowtools.tables.shapes import ZONED_FIXES
+    from cowtools.tracks import budget
+    from cowtools.tracks.spans import few_cows
 
-    table = pipe.read(ZONED_BOUTS.plus(ZONE) if by == "zone" else ZONED_BOUTS)
-    pipe.show(map(zone_budget if by == "zone" else daily_budget, table))
+    table = pipe.read(budget.SHAPES_BY_ZONE if by == "zone" else budget.SHAPES)
+    if table.shape.name != ZONED_FIXES.name:
+        ignore_gaps(table.shape.name)
+    summed = budget.zone_budget if by == "zone" else budget.daily_budget
+    zone = table.reading.tz
+    pipe.show(table.by_day(lambda rows: summed(rows, gaps, zone, min_coverage), few_cows))
