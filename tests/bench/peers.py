@@ -34,25 +34,47 @@ def fixes(path):
     return geopandas.GeoDataFrame(columns, geometry=points, crs="EPSG:3857")
 
 
-def trackintel(path):
+def _staypoints(path, metres, seconds):
     import trackintel
 
-    rows = fixes(path).to_crs("EPSG:4326")  # it measures on the globe; here a metre stays a metre
+    rows = fixes(path)
+    # It measures on the globe. Near the origin a metre stays a metre.
+    rows = rows.set_geometry(rows.translate(-rows.total_bounds[0], -rows.total_bounds[1]))
+    rows = rows.to_crs("EPSG:4326")
     rows["tracked_at"] = rows["tracked_at"].dt.tz_localize("UTC")
     _, stays = trackintel.Positionfixes(rows).generate_staypoints(
-        dist_threshold=STAY_METRES, time_threshold=STAY_SECONDS / 60, gap_threshold=120
+        dist_threshold=metres, time_threshold=seconds / 60, gap_threshold=120, include_last=True
     )
-    print(len(stays))
+    start, end = (stays[name].dt.tz_localize(None) for name in ("started_at", "finished_at"))
+    return list(zip(stays["user_id"], start, end, strict=True))
 
 
-def movingpandas(path):
+def _stop_ranges(path, metres, seconds):
     import movingpandas
 
     tracks = movingpandas.TrajectoryCollection(fixes(path), "user_id", t="tracked_at")
     stops = movingpandas.TrajectoryStopDetector(tracks).get_stop_time_ranges(
-        max_diameter=2 * STAY_METRES, min_duration=dt.timedelta(seconds=STAY_SECONDS)
+        max_diameter=2 * metres, min_duration=dt.timedelta(seconds=seconds)
     )
-    print(len(stops))
+    return [(stop.traj_id, stop.t_0, stop.t_n) for stop in stops]
+
+
+FINDERS = {"trackintel": _staypoints, "MovingPandas": _stop_ranges}
+
+
+def trackintel(path):
+    print(len(_staypoints(path, STAY_METRES, STAY_SECONDS)))
+
+
+def movingpandas(path):
+    print(len(_stop_ranges(path, STAY_METRES, STAY_SECONDS)))
+
+
+def stops(path, name, metres, seconds):
+    """Prints each stop of at least so many seconds, within a radius of so many metres."""
+    print("cow,start,end")
+    for cow, start, end in FINDERS[name](path, float(metres), float(seconds)):
+        print(f"{cow},{start:%FT%T},{end:%FT%T}")
 
 
 def tsfel(path):
@@ -75,4 +97,4 @@ def tsfel(path):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    {f.__name__: f for f in (trackintel, movingpandas, tsfel)}[sys.argv[1]](sys.argv[2])
+    {f.__name__: f for f in (trackintel, movingpandas, stops, tsfel)}[sys.argv[1]](*sys.argv[2:])
