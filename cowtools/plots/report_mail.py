@@ -6,7 +6,7 @@ from email.policy import default
 
 
 def message(text: str, page: str, pictures: Mapping[str, bytes], to: str | None) -> bytes:
-    """`pictures` are PNGs by the content IDs that the page uses. The text's first line is the subject.
+    """The text's first line is the subject. `pictures` are PNGs, by the page's content IDs.
 
     Sendmail adds the sender and the date, so the same input gives the same bytes.
     """

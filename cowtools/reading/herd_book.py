@@ -7,7 +7,8 @@ import polars as pl
 from cowtools import notes
 from cowtools.events import BARN_EVENTS, word_for
 from cowtools.reading import reader
-from cowtools.reading.cells import LINE, Faults
+from cowtools.reading.cells import Faults
+from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import COW, DATE, EVENT, Column, Shape
 
