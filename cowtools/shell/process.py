@@ -5,6 +5,8 @@ import gc
 import os
 import signal
 import sys
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from types import FrameType
@@ -14,10 +16,10 @@ from cowtools import notes
 from cowtools.writing import outputs
 
 # Those that would end the process, and that do not stand for a crash.
-STOPS = (
-    *(signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT),
-    *(signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM, signal.SIGXCPU),
-)
+STOPS = [
+    signal.Signals[f"SIG{name}"]
+    for name in ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "ALRM", "XCPU")
+]
 WORKERS_SECONDS = 5  # how long worker processes may take to be shut down
 
 _is_succeeding = False
@@ -32,9 +34,7 @@ def live(work: Callable[[], int]) -> NoReturn:
     gc.set_threshold(300_000)
     _fill_closed_streams()
     outputs.hold()
-    for number in STOPS:
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
+    _watch_signals()
     try:
         status = work()
     except SystemExit as leaving:
@@ -62,6 +62,28 @@ def _fill_closed_streams() -> None:
     while (number := os.open(os.devnull, os.O_RDONLY)) <= 2:
         os.set_inheritable(number, True)
     os.close(number)
+
+
+def _watch_signals() -> None:
+    for number in STOPS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    # Handlers run in the main thread, which polars makes sleep through SIGINT when it is waiting
+    # for a pipe or a thread. So another thread wakes it, with a signal that means nothing.
+    heard, tell = os.pipe()
+    os.set_blocking(tell, False)
+    signal.set_wakeup_fd(tell, warn_on_full_buffer=False)
+    signal.signal(signal.SIGURG, lambda *_: None)
+    main = threading.get_ident()
+
+    def wake() -> None:
+        while os.read(heard, 1)[0] not in STOPS:
+            pass
+        while not _stopped_by:  # a first call may come before it has gone back to sleep
+            signal.pthread_kill(main, signal.SIGURG)
+            time.sleep(0.02)
+
+    threading.Thread(target=wake, daemon=True).start()
 
 
 def _stop(number: int, _frame: FrameType | None) -> None:

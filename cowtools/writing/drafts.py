@@ -46,5 +46,6 @@ class Draft:
         with suppress(OSError):
             os.chown(self._draft, -1, old.st_gid)
         shutil.copystat(self._target, self._draft)
+        os.utime(self._draft)
         with suppress(OSError):  # only root may give a file away
             os.chown(self._draft, old.st_uid, -1)
