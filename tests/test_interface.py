@@ -1,0 +1,33 @@
+"""Nothing that a release offered may go. Additions pass."""
+
+import pytest
+
+from tests import interface
+from tests.support import ROOT, run
+
+RELEASES = ROOT / "tests/fixtures/interface"
+PROMISED = {fact for file in RELEASES.iterdir() for fact in file.read_text().splitlines()}
+WITH_EXTRAS = {fact for fact in PROMISED if fact.startswith(tuple(interface.NEEDS_EXTRAS))}
+
+
+def columns(lines, folder):
+    def shell(script):
+        done = run(script, cwd=folder)
+        assert done.status == 0, script + done.err
+        return done.out
+
+    return set(interface.columns(lines, folder, shell))
+
+
+def test_options_columns_and_signatures_stay(tmp_path):
+    offered = {*interface.options(), *interface.signatures()}
+    offered |= columns(interface.TABLES, tmp_path)
+    offered |= set(interface.frames(tmp_path))
+    assert PROMISED and sorted(PROMISED - WITH_EXTRAS - offered) == []
+
+
+@pytest.mark.extras
+def test_columns_that_need_extras_stay(tmp_path):
+    inputs = [line for line in interface.TABLES if line.endswith(("> hours.csv", "> marked.csv"))]
+    offered = columns(inputs + interface.NEEDS_EXTRAS, tmp_path)
+    assert WITH_EXTRAS and sorted(WITH_EXTRAS - offered) == []
