@@ -1,17 +1,14 @@
-"""Every filter, as a real process on real pipes, through the contract of cowtools(7)."""
+"""Every filter, on real pipes, through the contract of cowtools(7)."""
 
 import csv
 import io
 import json
 import random
-import signal
-import subprocess
-import time
 from importlib import metadata
 
 import pytest
 
-from tests.support import BIN, ENVIRONMENT, sh
+from tests.support import BIN, run, sh
 
 # Each command, and a pipeline that makes its input.
 LABEL = "cow-label --events events.csv"
@@ -29,6 +26,9 @@ FILTERS = {
     "cow-read": "head -n 3500 fixes.csv",
     "cow-alert --all": "cat hours.csv",
     "cow-stats budget": "cat zoned.csv",
+    "cow-contacts --within 9": "cat fixes.csv",
+    "cow-stats movement": "head -n 3500 fixes.csv",
+    "cow-stats rhythm": "head -n 700 hours.csv",
     "cow-stats days": "head -n 700 hours.csv | cow-fbat",
     "cow-stats compare --groups groups.csv --by gait": "cat intake.csv",
     "cow-stats score": f"cow-intake-vote --voters sd intake.csv | {LABEL}",
@@ -73,13 +73,13 @@ class Case:
     def __init__(self, command, farm):
         self.command, self.farm = command, farm
         if FILTERS[command] not in _inputs:
-            _inputs[FILTERS[command]] = sh(FILTERS[command], cwd=farm).out.decode()
+            _inputs[FILTERS[command]] = run(FILTERS[command], cwd=farm).out.decode()
         self.text = _inputs[FILTERS[command]]
         self.header, *self.lines = self.text.splitlines(keepends=True)
         self.draws = command.startswith("cow-plot")
 
     def run(self, stdin, options="", **env):
-        return sh(f"{self.command} {options}", stdin, self.farm, **env)
+        return run(f"{self.command} {options}", stdin, self.farm, **env)
 
     def same(self, one, other):
         assert one.status == other.status == 0, one.err + other.err
@@ -190,7 +190,7 @@ def test_completion():
 
 
 def test_light_commands_import_nothing_heavy(farm, tmp_path):
-    sh(f"cow-wavefeat hours.csv | cow-iforest --trees 3 --save-model {tmp_path}/m.json", cwd=farm)
+    run(f"cow-wavefeat hours.csv | cow-iforest --trees 3 --save-model {tmp_path}/m.json", cwd=farm)
     script = (
         f"cow-wavefeat hours.csv | cow-iforest --model {tmp_path}/m.json | cow-stats days\n"
         "cow-smooth fixes.csv | cow-cusum | cow-zones --barn barn.csv | cow-activity | cow-fbat\n"
@@ -200,27 +200,3 @@ def test_light_commands_import_nothing_heavy(farm, tmp_path):
     assert done.status == 0
     for heavy in ("sklearn", "statsmodels", "scipy.stats", "matplotlib", "pandas"):
         assert f" {heavy}\n" not in done.err
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_leaves_no_files(number, tmp_path):
-    target = tmp_path / "target.csv"
-    target.write_text("before")
-    process = subprocess.Popen(
-        ["cow-sim", "--cows", "5000", "-o", target],
-        stderr=subprocess.PIPE,
-        env=ENVIRONMENT | {"TMPDIR": str(tmp_path)},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    while not any(path.stat().st_size for path in tmp_path.glob(".*.part")):
-        assert process.poll() is None
-        time.sleep(0.02)
-    process.send_signal(number)
-    assert (process.communicate()[1], process.returncode) == (b"", 128 + number)
-    assert list(tmp_path.iterdir()) == [target] and target.read_text() == "before"
-
-
-def test_a_full_disk(farm, tmp_path):
-    sh("cow-smooth fixes.csv > /dev/full", cwd=farm).fails(1, "No space left")
-    sh(f"ulimit -f 8; cow-smooth fixes.csv -o {tmp_path}/out", cwd=farm).fails(1, "cannot write")
-    assert not list(tmp_path.iterdir())

@@ -11,7 +11,7 @@ from importlib import metadata
 import pytest
 
 from cowtools.shell import manual
-from tests.support import DATA, ROOT, real, sh
+from tests.support import DATA, ROOT, real, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "man").glob("*.md"))]
 NEEDS_EXTRAS = ("cow-study importance",)
@@ -50,7 +50,7 @@ def folder(farm, tmp_path):
 
 @pytest.mark.parametrize("examples", list(helps()))
 def test_help(examples, folder):
-    done = sh(examples, cwd=folder)
+    done = run(examples, cwd=folder)
     assert done.status == 0, done.err
 
 
@@ -66,13 +66,13 @@ def test_guides(found, folder):
                 check_transcript(step, folder)
         else:
             python = language == "python"
-            done = sh("python -" if python else text, text * python, folder, D=str(DATA))
+            done = run("python -" if python else text, text * python, folder, D=str(DATA))
             assert done.status == 0, text + done.err
 
 
 def check_transcript(step, folder):
     command, shown = re.match(r"((?:.*[|\\]\n)*.*\n)(?s:(.*))", step).groups()
-    done = sh(command, cwd=folder, D=str(DATA))
+    done = run(command, cwd=folder, D=str(DATA))
     assert done.status == 0, command + done.err
     printed, shown = done.out.decode().splitlines(), shown.splitlines()
     if shown[-1:] == ["..."]:

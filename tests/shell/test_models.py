@@ -6,7 +6,7 @@ import pytest
 from cowtools.errors import DataError
 from cowtools.rhythm.forest import ForestModel
 from cowtools.shell import models
-from tests.support import ROOT, hourly, sh
+from tests.support import ROOT, hourly, run
 
 KEPT = ROOT / "tests/fixtures/models"
 HOURS = hourly([(37 * t * t + 11 * t) % 1000 - 400 for t in range(40)])
@@ -21,7 +21,7 @@ SCORERS = {
 @pytest.mark.parametrize("kind", SCORERS)
 def test_models_of_format_1_load_for_good(kind):
     expected = pl.read_csv(KEPT / f"{kind}-1.csv")
-    found = sh(SCORERS[kind], HOURS).table
+    found = run(SCORERS[kind], HOURS).table
     assert found.columns == expected.columns
     assert found.drop("cow", "start", "end").to_numpy() == pytest.approx(
         expected.drop("cow", "start", "end").to_numpy(), rel=1e-6
@@ -31,10 +31,10 @@ def test_models_of_format_1_load_for_good(kind):
 @pytest.mark.parametrize("command", ["cow-fbat --per-cow -z 2", "cow-wavefeat", "cow-iforest"])
 def test_a_saved_model_repeats_the_run_for_any_one_cow(command, farm, tmp_path):
     source = "cow-wavefeat --quiet hours.csv" if command == "cow-iforest" else "cat hours.csv"
-    trained = sh(f"{source} | {command} --save-model {tmp_path}/m.json", cwd=farm)
+    trained = run(f"{source} | {command} --save-model {tmp_path}/m.json", cwd=farm)
     assert "learned" in trained.err
     alone = f"{source} | grep -E '^(cow|sim00003)' | {command.split()[0]} --model {tmp_path}/m.json"
-    again = sh(alone, cwd=farm)
+    again = run(alone, cwd=farm)
     assert again.err == "" and again.rows == [r for r in trained.rows if r["cow"] == "sim00003"]
 
 
@@ -72,8 +72,19 @@ def test_damage_is_named(text, words, tmp_path):
 
 def test_refusals(tmp_path):
     (tmp_path / "herd.csv").write_text("precious")
-    sh("cow-fbat --save-model herd.csv", HOURS, tmp_path).fails(2, "not a model")
+    run("cow-fbat --save-model herd.csv", HOURS, tmp_path).fails(2, "not a model")
     assert (tmp_path / "herd.csv").read_text() == "precious"
-    sh(f"{SCORERS['fbat']} -z 5", HOURS).fails(2, "--harmonics differs")
+    run(f"{SCORERS['fbat']} -z 5", HOURS).fails(2, "--harmonics differs")
     lacking = f"cow-wavefeat --quiet --features mode | cow-iforest --model {KEPT}/iforest-1.json"
-    sh(lacking, HOURS).fails(1, "has no column", "cow-wavefeat")
+    run(lacking, HOURS).fails(1, "has no column", "cow-wavefeat")
+
+
+def test_a_model_may_come_through_a_pipe():
+    piped = run(f"cow-fbat --model <(cat {KEPT}/fbat-1.json)", HOURS)
+    assert piped.rows == run(SCORERS["fbat"], HOURS).rows
+
+
+def test_the_model_of_another_command_is_not_replaced(tmp_path):
+    (tmp_path / "m.json").write_text((KEPT / "fbat-1.json").read_text())
+    run("cow-wavefeat --save-model m.json", HOURS, tmp_path).fails(2, "a model for cow-fbat")
+    assert (tmp_path / "m.json").read_text() == (KEPT / "fbat-1.json").read_text()

@@ -34,6 +34,7 @@ def test_nothing_waits_for_a_keyboard_or_sprays_bytes(farm):
     )
     assert on_terminal(farm, "cow-plot", "intake.csv")[0] == 2
     assert on_terminal(farm, "cow-smooth", "fixes.csv", "--to", "xlsx")[0] == 2
+    assert on_terminal(farm, "cow-smooth", "fixes.csv", "--to", "arrow", "-o", "-")[0] == 2
 
 
 def test_progress_only_on_a_terminal(monkeypatch):
