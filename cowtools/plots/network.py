@@ -77,7 +77,7 @@ def _ring(axes: Axes, hours: Floats, names: list[str], colours: ScalarMappable) 
     weakest_first = pairs[np.argsort(hours[tuple(pairs.T)], kind="stable")]
     shown = weakest_first[-LINES_A_COW * len(hours) :]
     ties = hours[tuple(shown.T)]
-    widths = 0.2 + 2.5 * colours.norm(ties)
+    widths = 0.2 + 2.5 * ties / (hours.max() or 1)
     axes.add_collection(
         LineCollection(list(places[shown]), colors=colours.to_rgba(ties), linewidths=widths)
     )
@@ -105,7 +105,7 @@ def _matrix(axes: Axes, hours: Floats, names: list[str], colours: ScalarMappable
     herself = np.eye(len(hours), dtype=bool)
     shades = colours.cmap.with_extremes(bad=canvas.PALE)
     cells = np.where(herself, np.nan, hours)
-    axes.imshow(cells, cmap=shades, norm=colours.norm, interpolation="nearest")
+    axes.imshow(cells, cmap=shades, vmin=0, vmax=hours.max() or 1, interpolation="nearest")
     size = min(7, 170 / len(hours))
     axes.set_xticks(range(len(names)), names, rotation=90, size=size)
     axes.set_yticks(range(len(names)), names, size=size)

@@ -11,7 +11,8 @@ from cowtools import arrays, clock, notes
 from cowtools.arrays import Floats
 from cowtools.errors import DataError
 from cowtools.rhythm import statistics, wavelets, windows
-from cowtools.rhythm.settings import STATISTICS, WAVELETS, FeatureSettings
+from cowtools.rhythm.settings import FeatureSettings
+from cowtools.tables.features import STATISTICS, WAVELETS
 
 # Single precision, as scikit-learn's trees hold features. Written out, they read back exactly.
 Matrix = NDArray[np.float32]

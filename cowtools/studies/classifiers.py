@@ -12,10 +12,8 @@ from cowtools import notes
 from cowtools.arrays import Bools, Floats
 from cowtools.rhythm import fourier, thresholds, windows
 from cowtools.studies import parallel, scores, splits
-from cowtools.studies.settings import Contest
+from cowtools.studies.settings import EPOCHS, LIMITED, Contest
 
-EPOCHS = {"fcn": 2000, "resnet": 1500}  # of Fawaz et al. (2019), whose code the paper ran
-LIMITED = ("hive-cote", *EPOCHS)
 MEASURES = (*scores.COUNTS, *scores.RATES, "cpu_seconds", "time_limit", "epochs")
 
 
@@ -49,9 +47,14 @@ def attempt(task: Task, contest: Contest, job: tuple[str, int]) -> dict[str, obj
         from cowtools.studies import networks
 
         started = time.process_time()
-        limits = (contest.epochs or EPOCHS[method], contest.time_limit)
         flagged, epochs = networks.classify(
-            method, task.train, task.train_abnormal, task.test, seed, *limits
+            method,
+            task.train,
+            task.train_abnormal,
+            task.test,
+            seed,
+            epochs=contest.epochs or EPOCHS[method],
+            seconds=contest.time_limit,
         )
     else:
         classifier = _from_aeon(method, seed, contest.time_limit / 60)

@@ -10,8 +10,9 @@ import polars as pl
 from cowtools import arrays
 from cowtools.arrays import Ints
 from cowtools.rhythm import features, forest, windows
-from cowtools.rhythm.settings import FEATURE_SETS, ForestSettings
+from cowtools.rhythm.settings import ForestSettings
 from cowtools.studies import parallel, scores, splits
+from cowtools.tables.features import FEATURE_SETS
 
 REPORTED = ("accuracy", "recall", "precision", "f1")
 STEADY, STEADY_OVER = 0.001, 5

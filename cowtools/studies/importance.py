@@ -5,14 +5,13 @@ from itertools import islice
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 from scipy import stats
 
-from cowtools.arrays import Floats
-from cowtools.rhythm.settings import FEATURE_SETS
+from cowtools.arrays import Bools, Floats
 from cowtools.studies import parallel
 from cowtools.studies.forest_trial import Trial
 from cowtools.studies.settings import PairTest
+from cowtools.tables.features import FEATURE_SETS
 
 NAMES = FEATURE_SETS["all"]
 ALPHA = 0.05
@@ -73,7 +72,7 @@ def _critical_difference(forests: int, features: int) -> float:
     return float(reach * np.sqrt(features * (features + 1) / (6 * forests)))
 
 
-def _differ_by_wilcoxon(weights: Floats) -> NDArray[np.bool_]:
+def _differ_by_wilcoxon(weights: Floats) -> Bools:
     """For each pair of features: the signed-rank test over the forests, with Holm's correction."""
     from statsmodels.stats.multitest import multipletests
 
@@ -84,7 +83,7 @@ def _differ_by_wilcoxon(weights: Floats) -> NDArray[np.bool_]:
     ]
     differ = np.zeros((weights.shape[1],) * 2, dtype=bool)
     differ[pairs] = multipletests(p_values, ALPHA, "holm")[0]
-    return differ | differ.T
+    return np.asarray(differ | differ.T)
 
 
 def _signed_rank_p(differences: Floats) -> float:

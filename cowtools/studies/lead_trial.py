@@ -7,10 +7,11 @@ import polars as pl
 from cowtools import clock, notes
 from cowtools.errors import DataError
 from cowtools.rhythm.days import flag_days
-from cowtools.rhythm.settings import FEATURE_SETS, DayRule
+from cowtools.rhythm.settings import DayRule
 from cowtools.rhythm.windows import LABELS
 from cowtools.studies import lead, parallel
 from cowtools.studies.forest_trial import VARIANTS, Trial
+from cowtools.tables.features import FEATURE_SETS
 
 HISTOGRAM = {
     "features": pl.String,
@@ -49,7 +50,7 @@ def study(
 
 def _note_unrecorded(days: pl.DataFrame, events: pl.DataFrame | None) -> None:
     """The trials keep their notes to themselves."""
-    counted = lead.histogram(days.with_columns(flag=0), events)["cow_days"].sum()
+    counted = int(lead.histogram(days.with_columns(flag=0), events)["cow_days"].sum())
     notes.count("left out {n} cow-day{s}: excluded, or of cows with no record", len(days) - counted)
 
 

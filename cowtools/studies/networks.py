@@ -16,7 +16,9 @@ def _convolutions(channels: int, filters: tuple[int, ...]) -> list[nn.Module]:
     for width, kernel in zip(filters, KERNELS, strict=True):
         layers += [
             nn.ZeroPad1d(((kernel - 1) // 2, kernel // 2)),
-            *(nn.Conv1d(channels, width, kernel), nn.BatchNorm1d(width), nn.ReLU()),
+            nn.Conv1d(channels, width, kernel),
+            nn.BatchNorm1d(width),
+            nn.ReLU(),
         ]
         channels = width
     return layers

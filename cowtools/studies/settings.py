@@ -16,6 +16,8 @@ CLASSIFIERS = {
     **dict.fromkeys(("dtw", "boss", "hive-cote"), "aeon"),
     **dict.fromkeys(("fcn", "resnet"), "torch"),
 }
+EPOCHS = {"fcn": 2000, "resnet": 1500}  # of Fawaz et al. (2019), whose code the paper ran
+LIMITED = ("hive-cote", *EPOCHS)
 TEN_MINUTES = Duration(600)
 
 

@@ -7,7 +7,7 @@ from statsmodels.tsa.seasonal import seasonal_decompose
 
 from cowtools.intake.settings import VOTERS, VoteSettings
 from cowtools.intake.voters import vote
-from tests.support import daily, sh
+from tests.support import daily, run
 
 
 def worked():
@@ -21,7 +21,7 @@ def flagged(days, name):
 
 
 def test_worked_values():
-    days = sh("cow-intake-vote", daily(worked())).table
+    days = run("cow-intake-vote", daily(worked())).table
     assert [flagged(days, name) for name in VOTERS] == [[10], [10, 20], [9, 10], [10]]
     assert flagged(days, "flag") == [10] and days["votes"][10] == 4
     assert days["moving"].is_null().arg_true().to_list() == [0, 27]
@@ -87,10 +87,10 @@ def test_flat_zero_and_short_series(causal, caplog):
 
 
 def test_choice_of_voters_and_votes():
-    days = sh("cow-intake-vote --voters sd,moving --votes 1 --sd-limit 3", daily(worked())).table
+    days = run("cow-intake-vote --voters sd,moving --votes 1 --sd-limit 3", daily(worked())).table
     assert days.columns[3:] == ["sd", "moving", "votes", "flag"] and flagged(days, "flag") == [
         9,
         10,
     ]
-    sh("cow-intake-vote --voters sd --votes 2", daily(worked())).fails(2, "votes")
-    sh("cow-intake-vote", daily([3, -1])).fails(1, "negative")
+    run("cow-intake-vote --voters sd --votes 2", daily(worked())).fails(2, "votes")
+    run("cow-intake-vote", daily([3, -1])).fails(1, "negative")

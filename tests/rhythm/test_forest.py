@@ -11,10 +11,11 @@ from scipy import stats
 from sklearn.ensemble import IsolationForest
 
 from cowtools.rhythm import features, forest, statistics, wavelets
-from cowtools.rhythm.settings import STATISTICS, WAVELETS, FeatureSettings, ForestSettings
+from cowtools.rhythm.settings import FeatureSettings, ForestSettings
 from cowtools.shell import models
+from cowtools.tables.features import STATISTICS, WAVELETS
 from tests.rhythm.test_windows import WORKED
-from tests.support import hourly, sh
+from tests.support import hourly, run
 
 REFERENCE = 100.0 * np.arange(24) - 1000
 
@@ -70,9 +71,9 @@ def test_features_are_the_literal_ones(seed):
 def test_a_flat_series_has_zeros_and_no_flags():
     flat = hourly([-827.9998] * 60)
     undefined = pl.col("^(std|skewness|kurtosis|autocorr_.*|(haar|db|coif|bior|rbio).*)$")
-    assert not sh("cow-wavefeat", flat).table.select(undefined).to_numpy().any()
+    assert not run("cow-wavefeat", flat).table.select(undefined).to_numpy().any()
     for detector in ("cow-fbat", "cow-wavefeat | cow-iforest"):
-        assert set(sh(detector, flat).table["flag"]) == {0}
+        assert set(run(detector, flat).table["flag"]) == {0}
 
 
 def test_the_reference_day_comes_from_normal_hours():
@@ -104,6 +105,6 @@ def test_false_alarm_rate_is_on_the_normal_windows(farm):
     script = (
         "cow-label --events events.csv hours.csv | cow-wavefeat | cow-iforest --false-alarms 0.1"
     )
-    found = sh(script, cwd=farm).table
+    found = run(script, cwd=farm).table
     assert found.filter(label="normal")["flag"].mean() == pytest.approx(0.1, abs=0.002)
     assert found.filter(label="abnormal")["flag"].mean() > 0.2

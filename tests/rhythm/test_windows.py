@@ -14,7 +14,7 @@ from cowtools.rhythm import fourier, thresholds, windows
 from cowtools.rhythm.activity import add_activity
 from cowtools.rhythm.days import flag_days
 from cowtools.rhythm.settings import ActivitySettings, DayRule, FourierSettings
-from tests.support import hourly, sh, timed
+from tests.support import hourly, run, timed
 
 WORKED = np.array([(37 * t * t + 11 * t) % 1000 - 400 for t in range(36)], dtype=float)
 
@@ -91,7 +91,7 @@ def test_thresholds_given_by_percentile_and_per_cow():
     )
 
     def flags(options):
-        done = sh(f"cow-fbat {options}", herd)
+        done = run(f"cow-fbat {options}", herd)
         return done.table.group_by("cow", maintain_order=True).agg(pl.sum("flag"))[
             "flag"
         ].to_list(), done.err
@@ -122,10 +122,10 @@ def test_holes_labels_and_short_cows(caplog):
 def test_windows_hold_real_hours_across_a_clock_change(day, hours):
     noon = int(np.datetime64(f"{day}T12:00:00").astype(int))
     text = "cow,time,activity\n" + "".join(f"a,{noon + 3600 * i},{i % 5}\n" for i in range(-60, 60))
-    found = sh("cow-fbat --tz Europe/Paris", text)
+    found = run("cow-fbat --tz Europe/Paris", text)
     start, end = (found.table[name].str.to_datetime(time_zone="UTC") for name in ("start", "end"))
     assert len(start) == 120 - 35 and set((end - start).dt.total_hours()) == {36}
-    days = {row["date"]: int(row["hours"]) for row in sh("cow-stats days", found.out).rows}
+    days = {row["date"]: int(row["hours"]) for row in run("cow-stats days", found.out).rows}
     assert days.pop(day) == hours and set(list(days.values())[1:-1]) == {24}
 
 

@@ -4,10 +4,11 @@ import pytest
 
 from cowtools import extras
 from cowtools.errors import UsageError
-from cowtools.rhythm import windows
-from cowtools.rhythm.settings import ForestSettings
-from cowtools.studies import forest_trial, splits
-from tests.support import hourly, sh
+from cowtools.rhythm import fourier, thresholds, windows
+from cowtools.rhythm.settings import FourierSettings
+from cowtools.studies import classifiers, fourier_trial, scores, splits
+from cowtools.studies.settings import Contest
+from tests.support import hourly, run
 
 LABELLED = "cow-label --events events.csv hours.csv | "
 
@@ -44,34 +45,76 @@ def test_splits(seed):
     assert 0.5 <= (table[test]["label"] == "normal").mean() < 0.7
 
 
-def test_the_reference_day_never_sees_the_test_set():
-    hours = labelled_hours().with_columns(pl.col("activity") + 500 * (pl.col("label") != "normal"))
-    (trial,) = forest_trial.draw_trials(hours, "activity", 0, ForestSettings(), 1)
-    assert trial.reference().tolist() == list(range(24))
+@pytest.mark.parametrize("study", ["fbat --repeats 2", "forest --splits 2 --forests 1 --trees 5"])
+def test_the_number_of_cores_never_shows(study, farm):
+    one, two = (run(f"{LABELLED} cow-study {study} --jobs {n}", cwd=farm) for n in (1, 2))
+    assert one.out == two.out and one.table.height > 1
 
 
-def test_studies_find_planted_events_on_any_number_of_cores(farm):
-    for study, measure in (
-        ("fbat --repeats 2", "tss"),
-        ("forest --splits 2 --forests 2 --trees 20", "accuracy"),
-    ):
-        one, two = (sh(f"{LABELLED} cow-study {study} --jobs {n}", cwd=farm) for n in (1, 2))
-        assert one.out == two.out
-        assert one.table[measure][0] > (0.1 if measure == "tss" else 0.5)
-    assert sh(f"{LABELLED} cow-study fbat --repeats 1", cwd=farm).table[
-        "harmonics"
-    ].unique().to_list() == list(range(13))
+def wild_hours():
+    """Noise, with a wave on the abnormal days: at harmonic 3, and none for acidosis."""
+    hours = labelled_hours()
+    wave = (pl.int_range(pl.len()) * np.pi / 4).sin() * (pl.col("label") == "abnormal")
+    height = pl.when(event="acidosis").then(0).otherwise(100)
+    noise = np.random.default_rng(0).normal(0, 1, hours.height)
+    return hours.with_columns(activity=wave * height + pl.Series(noise))
+
+
+def test_the_fbat_study_trains_on_one_side_and_scores_the_other():
+    hours, settings = wild_hours(), FourierSettings()
+    table = fourier_trial.study(hours, settings, "runs", repeats=2, seed=7, workers=1)
+    assert table["harmonics"].unique().to_list() == list(range(13))
+    found = windows.slide(hours, "activity", 36)
+    distances = fourier.distances(found.values(), FourierSettings(harmonics=3))
+    abnormal = splits.has_label(found.table, "abnormal")
+    expected = []
+    for repeat in range(2):
+        train, test = splits.two_class(found.table, "runs", np.random.default_rng([7, repeat]))
+        threshold = thresholds.best_threshold(distances[train], abnormal[train])
+        flagged = distances[test] > threshold
+        expected.append(
+            [threshold, flagged[abnormal[test]].mean(), flagged[~abnormal[test]].mean()]
+        )
+    rates = {row[0]: row[1:] for row in table.filter(harmonics=3)[:, 1:5].rows()}
+    assert rates["all"] == pytest.approx(np.mean(expected, axis=0))
+    assert rates["oestrus"][1] > 0.8 and rates["acidosis"][1] < 0.2 and rates["all"][2] < 0.2
+
+
+def test_the_contest_scores_fbat_on_windows_that_it_never_saw():
+    hours = wild_hours().drop("event")
+    contest = Contest(("fbat",), FourierSettings(harmonics=3), seed=7)
+    (row,) = classifiers.study(hours, contest, workers=1).iter_rows(named=True)
+    found = windows.slide(hours, "activity", 36)
+    train, test = splits.two_class(found.table, "runs", np.random.default_rng(7))
+    distances = fourier.distances(found.values(), contest.fourier)
+    abnormal = splits.has_label(found.table, "abnormal")
+    flagged = distances[test] > thresholds.best_threshold(distances[train], abnormal[train])
+    expected = scores.confusion(flagged, abnormal[test])
+    assert {name: row[name] for name in expected} == expected and row["accuracy"] > 0.7
+
+
+def test_options_of_methods_that_do_not_run_are_noted(farm):
+    done = run(
+        f"{LABELLED} cow-study classifiers --methods fbat --epochs 3 --time-limit 1s", cwd=farm
+    )
+    assert done.status == 0 and done.err.count("has no effect") == 2
 
 
 def test_the_sweep_counts_what_the_filters_find(farm):
-    sweep = sh("cow-study sweep --sigmas 1,3 --smoothing 1,4m fixes.csv", cwd=farm).table
-    assert sweep["bouts"][-1] == len(sh("cat zoned.csv", cwd=farm).rows) and sweep.height == 4
+    sweep = run("cow-study sweep --sigmas 1,3 --smoothing 1,4m --jobs 1 fixes.csv", cwd=farm).table
+    for row, bouts in (
+        (0, "cow-cusum --sigma 1 fixes.csv"),
+        (3, "cow-smooth fixes.csv | cow-cusum"),
+    ):
+        states = run(bouts, cwd=farm).table["state"]
+        counts = ((states == "residency").sum(), (states == "transition").sum(), len(states))
+        assert sweep.row(row)[2:] == counts
 
 
 def test_the_vote_study_scores_as_the_filters_do(farm):
     days = "cow-label --events events.csv intake.csv"
-    study = sh(f"{days} | cow-study vote", cwd=farm).table
-    piped = sh(f"{days} | cow-intake-vote --votes 3 | cow-stats score", cwd=farm).table
+    study = run(f"{days} | cow-study vote", cwd=farm).table
+    piped = run(f"{days} | cow-intake-vote --votes 3 | cow-stats score", cwd=farm).table
     assert study.height == 8 and study.filter(method="3 votes").row(0)[1:] == piped.row(0)[:11]
 
 

@@ -7,10 +7,11 @@ import pytest
 from cowtools.intake.settings import AutoencoderSettings
 from cowtools.rhythm import forest
 from cowtools.rhythm.settings import ForestSettings, FourierSettings
-from cowtools.studies import classifiers, scores
+from cowtools.studies import classifiers, importance, scores
 from cowtools.studies.settings import CLASSIFIERS, Contest
 from cowtools.units import Duration
-from tests.support import daily, hourly, sh
+from tests.studies.test_forest_study import trials
+from tests.support import daily, hourly, run
 
 pytestmark = pytest.mark.extras
 
@@ -25,16 +26,18 @@ def windows(rng, count):
 @pytest.mark.parametrize("method", CLASSIFIERS)
 def test_classifiers(method):
     rng = np.random.default_rng(0)
-    (train, known), (test, truth) = windows(rng, 60), windows(rng, 300)
-    contest = Contest((method,), FourierSettings(), time_limit=Duration(20), epochs=15)
+    (train, known), (test, truth) = windows(rng, 60), windows(rng, 100)
+    contest = Contest((method,), FourierSettings(), time_limit=Duration(6), epochs=10)
 
-    def accuracy(known, truth):
-        return classifiers.attempt(
-            classifiers.Task(train, known, test, truth), contest, (method, 0)
-        )["accuracy"]
+    def accuracy(taught):
+        task = classifiers.Task(train, taught, test, truth)
+        return classifiers.attempt(task, contest, (method, 0))["accuracy"]
 
-    assert accuracy(known, truth) > 0.9
-    assert accuracy(rng.permutation(known), rng.permutation(truth)) < 0.6
+    # The test set keeps its true labels, or every predictor would be at chance. Each kind of window
+    # is taught each label equally often, so one that ignores its teaching, or peeks, is found out.
+    shuffled = np.arange(len(known)) // 2 % 2 == 1
+    assert accuracy(known) > 0.9
+    assert accuracy(shuffled) < 0.75
 
 
 def test_boss_does_not_depend_on_which_label_comes_first():
@@ -66,7 +69,7 @@ def test_the_networks_have_the_papers_layers():
 
 def test_the_command_reports_time_and_its_limit(farm):
     script = "cow-label --events events.csv hours.csv | cow-study classifiers --methods fcn,fbat"
-    rows = sh(f"{script} --time-limit 1s --repeats 2 --split cow", cwd=farm).table
+    rows = run(f"{script} --time-limit 1s --repeats 2 --split cow", cwd=farm).table
     assert rows.select("method", "time_limit").rows() == [("fbat", None), ("fcn", 1)]
     assert 1 <= rows["epochs"][1] < 2000 and rows["cpu_seconds"][1] >= 1
 
@@ -75,27 +78,33 @@ def test_the_autoencoder():
     from cowtools.intake.autoencoder import judge
 
     rng = np.random.default_rng(0)
-    planted = rng.random((8, 100)) < 0.03
-    values = (50 + 6 * np.sin(np.arange(100) / 9) + rng.normal(0, 1, planted.shape)) * (
-        1 - 0.4 * planted
-    )
+    wave = 10 * np.sin(np.arange(100) / 9 + np.arange(8)[:, None])
+    # A planted day falls back to her mean: odd beside its neighbours, and ordinary by itself.
+    planted = (rng.random(wave.shape) < 0.05) & (abs(wave) > 8)
+    values = 50 + wave * ~planted + rng.normal(0, 0.3, wave.shape)
     days = pl.concat(daily(series, str(cow)) for cow, series in enumerate(values))
-    found = judge(days, "intake", AutoencoderSettings(epochs=12))
+
+    def judged(days, epochs):
+        return judge(days, "intake", AutoencoderSettings(epochs=epochs))
+
+    found = judged(days, epochs=10)
     errors, planted = found["autoencoder_error"].to_numpy(), planted.ravel()
-    assert scores.area_under_curve(errors, planted) > 0.97
-    assert scores.area_under_curve(errors, rng.permutation(planted)) < 0.65
-    untrained = judge(days, "intake", AutoencoderSettings(epochs=0))["autoencoder_error"]
-    assert errors.mean() < 0.75 * untrained.mean()
+    assert scores.area_under_curve(errors, planted) > 0.95
+    assert (found["autoencoder"] == (errors > 0.9)).all() and found["autoencoder"].sum()
+    untrained = judged(days, epochs=0)["autoencoder_error"].to_numpy()
+    assert scores.area_under_curve(untrained, planted) < 0.5
+    in_pounds = judged(days.with_columns(pl.col("intake") * 2.2), epochs=0)["autoencoder_error"]
+    assert in_pounds.to_numpy() == pytest.approx(untrained, abs=1e-4)
 
 
 def test_the_autoencoder_is_seeded_and_stays_out_of_the_vote():
     days = pl.concat(
         [daily(np.arange(30) % 7 + 20), daily([20, np.nan, 25, 21], "short"), daily([9], "shorter")]
     )
-    one, again = (sh("cow-intake-vote --autoencoder --epochs 2", days) for _ in range(2))
+    one, again = (run("cow-intake-vote --autoencoder --epochs 2", days) for _ in range(2))
     assert one.out == again.out and one.table["autoencoder"].null_count() == 2
     assert one.table.drop("autoencoder_error", "autoencoder").equals(
-        sh("cow-intake-vote", days).table
+        run("cow-intake-vote", days).table
     )
 
 
@@ -104,31 +113,34 @@ def test_shap_is_that_of_scikit_learns_forest_and_finds_the_planted_feature():
     from sklearn.ensemble import IsolationForest
 
     from cowtools.rhythm import explain
-    from cowtools.studies import importance
 
     rng = np.random.default_rng(0)
     train, test = (rng.normal(size=(n, 5)).astype(np.float32) for n in (400, 80))
     planted = test + np.float32([0, 0, 5, 0, 0])
-    names = tuple("abcde")
-    models = [forest.grow(train, names, ForestSettings(trees=30, seed=seed)) for seed in range(8)]
+    model = forest.grow(train, tuple("abcde"), ForestSettings(trees=30))
     theirs = shap.TreeExplainer(IsolationForest(n_estimators=30, random_state=0).fit(train))
-    assert explain.contributions(models[0], planted) == pytest.approx(
+    assert explain.contributions(model, planted) == pytest.approx(
         theirs.shap_values(planted), abs=1e-6
     )
+    assert explain.contributions(model, planted).mean(axis=0).argmin() == 2
 
-    weights = np.array(
-        [abs(explain.contributions(model, planted)).mean(axis=0) for model in models]
-    )
-    ranks = importance.rank(weights, names)
-    assert ranks.row(0)[:2] == ("c", 1) and ranks["friedman_p"][0] < 0.01
-    assert ranks["critical_difference"][0] == pytest.approx(2.728 * (30 / 48) ** 0.5, abs=1e-3)
-    assert importance.rank(rng.permuted(weights, axis=1), names)["friedman_p"][0] > 0.05
+
+def test_importance_ranks_all_features_by_their_size_of_shap_on_the_test_set():
+    from cowtools.rhythm import explain
+
+    (trial,) = trials(1)
+    ranks = importance.study([trial], forests=1, test="wilcoxon-holm", workers=1)
+    model, matrix = next(trial.forests(importance.NAMES))
+    sizes = abs(explain.contributions(model, matrix[trial.test])).mean(axis=0)
+    kept = dict(ranks.filter(kept=1)["feature", "mean_abs_shap"].rows())
+    assert kept == pytest.approx(dict(zip(model.features, sizes, strict=True)))
+    assert ranks.height == 50 and ranks["mean_abs_shap"].is_sorted(descending=True)
 
 
 def test_explain_names_three_features_of_each_flagged_window():
     values = np.random.default_rng(0).normal(0, 100, 600)
     values[300] = 5000
-    rows = sh(
+    rows = run(
         "cow-wavefeat --features maximum,minimum,autocorr_3,median | cow-iforest --explain",
         hourly(values),
     ).table

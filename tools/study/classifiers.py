@@ -28,6 +28,7 @@ from typing import Annotated, Literal
 
 from cowtools import extras
 from cowtools.rhythm.settings import FourierSettings
+from cowtools.shell.app import ignored_beside
 from cowtools.shell.options import (
     Fill,
     Harmonics,
@@ -40,7 +41,7 @@ from cowtools.shell.options import (
     duration,
     option,
 )
-from cowtools.studies.settings import CLASSIFIERS, Contest
+from cowtools.studies.settings import CLASSIFIERS, EPOCHS, LIMITED, Contest
 from cowtools.units import Duration
 
 
@@ -60,6 +61,12 @@ def main(
     jobs: Jobs = None,
 ) -> None:
     wanted = chosen("--methods", methods, tuple(CLASSIFIERS))
+    if "fbat" not in wanted:
+        ignored_beside("unless fbat is among --methods", "harmonics")
+    if not set(wanted) & set(EPOCHS):
+        ignored_beside("unless fcn or resnet is among --methods", "epochs")
+    if not set(wanted) & set(LIMITED):
+        ignored_beside("unless hive-cote, fcn or resnet is among --methods", "time_limit")
     for package in filter(None, map(CLASSIFIERS.get, wanted)):
         extras.need(package)
     from cowtools.studies.classifiers import study
