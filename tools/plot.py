@@ -49,7 +49,8 @@ Method:
 
 Input:
   Any table of cowtools. For the report, hours, days or files of both. The groups file is that of
-  cow-stats compare, and serves budget, network, day and groups.
+  cow-stats compare, and serves budget, network, day and groups. groups has the measures and means
+  of cow-stats compare; it and budget take --min-coverage.
 
 Output:
   PNG, SVG or PDF, as --to or the name after -o says; PNG if neither does. Text is 8 points at any

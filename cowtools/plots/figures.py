@@ -27,6 +27,7 @@ from cowtools.plots import (
 )
 from cowtools.plots.settings import Drawing
 from cowtools.reading.table import Table
+from cowtools.studies.observations import well_covered
 from cowtools.tables import verbatim
 from cowtools.tables.shapes import Shape
 
@@ -86,8 +87,14 @@ KINDS = {
     "alerts": Kind(scores.alerts, "all", only_by_name=True),
     "intake": Kind(series.intake, "few", ("column",)),
     "series": Kind(series.series, "few", ("column", "measures")),
-    "budget": Kind(budgets.stacked, "all", ("groups",)),
-    "groups": Kind(groups.points, "all", ("column", "measures", "groups"), only_by_name=True),
+    "budget": Kind(budgets.stacked, "all", ("groups", "min_coverage")),
+    "groups": Kind(
+        groups.points,
+        "all",
+        ("column", "measures", "groups", "min_coverage"),
+        needs_herd=True,
+        only_by_name=True,
+    ),
     "network": Kind(network.network, "all", ("groups",)),
     "timeline": Kind(timeline.timeline, "all"),
     "effects": Kind(results.effects),
@@ -111,10 +118,9 @@ def candidates(
         offered = name == wanted if wanted else "groups" in options or not kind.only_by_name
         if offered and kind.options.issuperset(options):
             found.setdefault(shape, name)
-    listed = " with ".join(f"--{option}" for option in options)
-    require(
-        found, f"{f'the {wanted} figure does not take' if wanted else 'no figure takes'} {listed}"
-    )
+    listed = " with ".join("--" + option.replace("_", "-") for option in options)
+    refusal = f"the {wanted} figure does not take" if wanted else "no figure takes"
+    require(found, f"{refusal} {listed}")
     return found
 
 
@@ -134,6 +140,10 @@ def compose(table: Table, name: str, drawing: Drawing) -> Figure:
     if kind.cows != "none":
         drawing = replace(drawing, cows=_chosen(table, drawing.cows, kind))
     rows = _rows(table, () if kind.needs_herd else drawing.cows)
+    if name == "groups":
+        rows, drawing = groups.as_compared(rows, table.shape, drawing)
+    if drawing.min_coverage is not None or name == "groups":
+        rows = well_covered(rows, drawing.min_coverage)
     if rows.is_empty():
         figure, (axes,) = canvas.page(drawing, 1, 0.6)
         axes.text(0.5, 0.5, "no rows", ha="center", va="center")

@@ -1,5 +1,7 @@
 """Groups of cows side by side, with each cow as a point."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
@@ -10,8 +12,17 @@ from cowtools.arrays import Floats
 from cowtools.errors import DataError
 from cowtools.plots import canvas, quantities
 from cowtools.plots.settings import Drawing
+from cowtools.studies import observations
+from cowtools.tables.shapes import Shape
 
 CONFIDENCE = 0.95
+
+
+def as_compared(rows: pl.DataFrame, shape: Shape, drawing: Drawing) -> tuple[pl.DataFrame, Drawing]:
+    """The rows and measures as cow-stats compare sees them: a zone's or a kind's are spread out."""
+    rows, found = observations.observations(rows, shape, drawing.measures)
+    rows = rows.filter(pl.col("cow").is_in(drawing.cows)) if drawing.cows else rows
+    return rows, replace(drawing, measures=found if drawing.measures else ())
 
 
 def points(rows: pl.DataFrame, drawing: Drawing) -> Figure:

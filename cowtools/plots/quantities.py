@@ -31,12 +31,6 @@ OTHERS = {
     "predicted_state": ("predicted state", "1 is normal"),
 }
 COUNTS = ("residencies", "transitions", "visits", "contacts", "partners")
-TIMES = {
-    "seconds": "time at the feeder",
-    "standing": "standing time",
-    "transition_seconds": "time in transition",
-    "contact_seconds": "time in contact",
-}
 
 
 @dataclass(frozen=True)
@@ -67,9 +61,9 @@ def named(name: str, rows: pl.DataFrame | None = None) -> Quantity:
     columns = [] if rows is None else rows.columns
     per = "/h" if "time" in columns else "/day" if "date" in columns else ""
     measure = MEASURES.get(name.removesuffix("_seconds"))
-    if (measure and measure.is_duration) or name in TIMES or name.endswith("_seconds"):
+    if (measure and measure.is_duration) or name == "standing" or name.split("_")[-1] == "seconds":
         unit = MINUTES if per == "/h" else (measure and measure.spoken_in) or HOURS
-        title = measure.topic if measure else TIMES.get(name, name.removesuffix("_seconds"))
+        title = measure.topic if measure else _time_in(name, columns)
         return Quantity(name, title, unit.name + per, unit.size, is_time=True)
     if measure and measure.unit.name:
         return Quantity(name, measure.topic, measure.unit.name + per * measure.is_amount)
@@ -79,6 +73,16 @@ def named(name: str, rows: pl.DataFrame | None = None) -> Quantity:
     if counted:
         return Quantity(name, name.replace("_", " "), per and f"number{per}")
     return Quantity(name, name, "index" if name == "activity" else "")
+
+
+def _time_in(name: str, columns: list[str]) -> str:
+    if name == "standing":
+        return "standing time"
+    if name != "seconds":
+        return f"time in {name.removesuffix('_seconds')}"
+    if "contacts" in columns:
+        return "time in contact"
+    return "time at the feeder" if "date" in columns and "end" not in columns else "time"
 
 
 def one(rows: pl.DataFrame, drawing: Drawing, usual: str) -> Quantity:

@@ -54,6 +54,7 @@ class Drawing:
     cows: Sequence[str] = ()
     measures: Sequence[str] = ()  # none: the figure chooses
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the cows of each
+    min_coverage: float | None = None
     barn: "BarnFile | None" = None
     sigma: float = 3.0
     flags: "pl.DataFrame | None" = None  # days to mark

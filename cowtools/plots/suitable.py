@@ -8,6 +8,7 @@ from cowtools.plots.budgets import PARTS
 from cowtools.plots.results import RATES
 from cowtools.plots.series import VOTER_STYLES
 from cowtools.reading import barns
+from cowtools.studies import observations
 from cowtools.tables import shapes
 from cowtools.tables.shapes import (
     COVERAGE,
@@ -21,7 +22,6 @@ from cowtools.tables.shapes import (
     START,
     STATE,
     USE,
-    ZONE,
     Column,
     Shape,
     X,
@@ -51,7 +51,6 @@ def choices(measures: Sequence[str]) -> list[Choice]:
         Column("transition_seconds").optional,
         COVERAGE,
     )
-    other = Column("other", "text")
     timed = [shape.plus(*asked) for shape in (shapes.WINDOWS, shapes.TIMED, shapes.DAYS)]
     timed = timed if asked else [_measured(shape) for shape in timed]
     events = Shape("events", (COW.may_be_empty, DATE, EVENT))
@@ -61,9 +60,9 @@ def choices(measures: Sequence[str]) -> list[Choice]:
         ("timeline", shapes.BOUTS.plus(X.may_be_empty, Y.may_be_empty, USE.optional)),
         ("graph", shapes.PLACED_BOUTS.plus(USE.optional)),
         ("track", shapes.PLACED_BOUTS),
-        ("network", Shape("contacts", (COW, other, START, END, SECONDS))),
-        ("network", Shape("contacts", (COW, other, DATE, SECONDS, Column("contacts")))),
-        ("budget", Shape("a budget by zone", (COW, DATE, ZONE, USE, SECONDS))),
+        ("network", observations.CONTACTS.plus(SECONDS)),
+        ("network", observations.EDGES),
+        ("budget", observations.BY_ZONE),
         ("heatmap", activity),
         ("scores", shapes.WINDOWS.plus(*scored)),
         ("scores", alerts),
@@ -80,7 +79,7 @@ def choices(measures: Sequence[str]) -> list[Choice]:
         *(("series", shape.plus(LABEL.may_be_empty)) for shape in timed),
         ("timeline", events),
         *(("series", shape) for shape in timed),
-        *(("groups", shape) for shape in shapes.measures_of(measures)),
+        *(("groups", shape) for shape in observations.shapes_for(measures, [])),
         ("heatmap", any_hours),
         ("actogram", any_hours),
         *(("barn", shape) for shape in barns.SHAPES),

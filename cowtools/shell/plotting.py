@@ -26,7 +26,7 @@ from cowtools.units import Duration
 # Beside a figure that has no use for them, these get a note: scripts may count on their passing.
 TOLERATED = ("cow", "barn", "crs", "sigma", "column", "flags")
 # These leave only the figures that take them to choose from.
-NARROWING = ("measures", "groups", "threshold", "stretch", "at")
+NARROWING = ("measures", "groups", "min_coverage", "threshold", "stretch", "at")
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,9 @@ class Request:
     by: Annotated[str | None, option("The column of that file to group by.", value="NAME")] = None
     levels: Annotated[
         str | None, option("The groups, and their order. [all, by name]", value="LIST")
+    ] = None
+    min_coverage: Annotated[
+        float | None, option("Leave out rows with less coverage.", value="SHARE", min=0, max=1)
     ] = None
     barn: Annotated[str | None, file("The barn's zones.")] = None
     crs: Crs = None
@@ -107,6 +110,7 @@ def picture(source: Input, wanted: str | None, request: Request, form: str) -> b
         cows=listed("--cow", request.cow, str) if request.cow else [],
         measures=measures,
         groups=groups,
+        min_coverage=request.min_coverage,
         barn=barn,
         sigma=request.sigma,
         flags=flags,
@@ -128,12 +132,12 @@ def _measures(request: Request) -> list[str]:
 
 
 def _groups(source: Input, request: Request) -> dict[str, list[str]]:
-    from cowtools.studies.groups import membership
-    from cowtools.tables.shapes import groups_by
-
     if request.groups is None:
         refuse_beside("without --groups", "by", "levels")
         return {}
+    from cowtools.studies.groups import membership
+    from cowtools.tables.shapes import groups_by
+
     by = request.by or "cow"
     require(by != "cow", "--groups needs --by, with the name of its column of groups")
     levels = listed("--levels", request.levels, str) if request.levels else ()

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from cowtools.plots.studies import alike_runs
-from tests.support import daily, hourly, timed
+from tests.support import daily, hourly, run, timed
 
 BUDGET = """cow,date,coverage,rest_seconds,eat_seconds,alley_seconds,transition_seconds
 a,2025-05-01,1,43200,21600,14400,7200
@@ -61,6 +61,22 @@ def test_each_cow_is_one_point_and_the_interval_is_over_cows(plot, gaits):
     (interval,) = axes.collections[1].get_segments()
     assert interval[:, 1] == pytest.approx(stats.ttest_1samp([20, 22, 27], 0).confidence_interval())
     assert {"sound n = 2", "lame n = 3", "intake (kg/day)"} <= drawn.words and "stray" in drawn.err
+
+
+@pytest.mark.parametrize(
+    ("script", "options", "hours"),
+    [
+        ("cow-stats budget zoned.csv", "--measures eat_seconds --min-coverage 0.98", 3600),
+        ("cow-stats budget --by zone zoned.csv", "--measures cubicles_seconds", 3600),
+        ("cow-contacts --within 3 fixes.csv", "--measures contacts", 1),
+        ("cow-stats rhythm hours.csv", "--measures acrophase", 1),
+    ],
+)
+def test_the_groups_means_are_those_of_compare(plot, farm, script, options, hours):
+    table, options = run(script, cwd=farm).out, f"--groups {farm}/groups.csv --by gait {options}"
+    means = run(f"cow-stats compare {options}", table).table["mean_a", "mean_b"].row(0)
+    (axes,) = plot(table, f"groups {options}").axes
+    assert [each[0].get_ydata()[0] * hours for each in axes.containers] == pytest.approx(means)
 
 
 def test_peaks_either_side_of_midnight_lie_together(plot):

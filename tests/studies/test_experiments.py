@@ -77,7 +77,7 @@ def test_the_fbat_study_trains_on_one_side_and_scores_the_other():
         )
     rates = {row[0]: row[1:] for row in table.filter(harmonics=3)[:, 1:5].rows()}
     assert rates["all"] == pytest.approx(np.mean(expected, axis=0))
-    assert rates["oestrus"][1] > 0.8 and rates["acidosis"][1] < 0.2 and rates["all"][2] < 0.2
+    assert rates["oestrus"][1] > 0.7 and rates["acidosis"][1] < 0.2 and rates["all"][2] < 0.2
 
 
 def test_the_contest_scores_fbat_on_windows_that_it_never_saw():

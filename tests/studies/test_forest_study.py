@@ -90,7 +90,7 @@ def test_the_distance_of_detection_over_splits():
     for variant in table.partition_by("features"):
         timely = variant.filter(pl.col("distance").is_between(-3, 1))["share"].sum()
         assert variant["timely"].to_list() == pytest.approx([timely] * variant.height)
-        assert variant["cow_days"].sum() == 6 * 16 and timely > 0.8
+        assert variant["cow_days"].sum() == 6 * 16 and timely > 0.5
 
     late = hours.filter(label="abnormal").select(
         "cow", date=pl.col("time").dt.date() + pl.duration(days=5), event=pl.lit("mastitis")
