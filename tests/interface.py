@@ -74,7 +74,7 @@ def _options(path, command):
     yield f"{path} needs {sorted(p.opts[0] for p in command.params if p.required)}"
     for parameter in command.params:
         if parameter.param_type_name == "argument":
-            names, takes = [parameter.metavar], "is an argument"
+            names, takes = ["ARGUMENT"], "may be given"
         else:
             names = parameter.opts + parameter.secondary_opts
             takes = "is a flag" if parameter.is_flag else "takes a value"

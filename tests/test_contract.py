@@ -6,6 +6,7 @@ import json
 import random
 from importlib import metadata
 
+import polars as pl
 import pytest
 
 from tests.support import BIN, run, sh
@@ -42,6 +43,12 @@ FILTERS = {
     "cow-study classifiers --methods fbat": f"{LABEL} hours.csv",
     "cow-plot --to svg": "cat intake.csv",
 }
+FIXES, HOURS = "cow-sim --cows 3 --days 2 --every 1m", "cow-sim hours --cows 3 --days 5"
+PIPELINES = (
+    f"{FIXES} | cow-smooth | cow-cusum | cow-zones --barn barn.csv | cow-activity",
+    f"{FIXES} | cow-cusum --per-fix | cow-zones --barn barn.csv | {LABEL}",
+    f"{HOURS} | {LABEL} | cow-wavefeat | cow-iforest --trees 5",
+)
 KEEP_ORDER = ("cow-zones", "cow-label", "cow-stats adjust")
 COMMANDS = [e.name for e in metadata.distribution("cowtools").entry_points]
 CHECKED = ("x", "activity", "intake", "haar_1", "flag", "p")
@@ -122,6 +129,41 @@ def test_one_result_however_the_input_comes(case, tmp_path):
     else:
         assert from_json.out.startswith(b"{") and cells(from_json) == cells(plain)
         assert all(isinstance(row.get("cow"), str | None) for row in from_json.rows)
+
+
+def test_arrow_changes_nothing(case):
+    """In: from polars, which types the cells itself. Out: the values that CSV carries."""
+    plain = case.run(case.text)
+    typed = pl.read_csv(case.text.encode(), try_parse_dates=True, infer_schema_length=None)
+    stream = typed.write_ipc_stream(None).getvalue()
+    if case.draws:
+        assert case.run(stream).out == plain.out
+        return
+    done = case.run(stream)
+    assert (done.status, done.err) == (0, plain.err)
+    found = pl.read_ipc_stream(done.out).drop("cpu_seconds", strict=False)
+    assert found.equals(pl.read_csv(plain.out, schema_overrides=found.schema).select(found.columns))
+    assert found.columns == [name for name in plain.table.columns if name != "cpu_seconds"]
+
+
+@pytest.mark.parametrize("zone", ["", "--tz Europe/Paris"])
+@pytest.mark.parametrize("pipeline", PIPELINES)
+def test_a_pipeline_does_not_depend_on_the_format(pipeline, zone, farm):
+    """The herd's clocks go back in the night, and the later commands are not told the zone."""
+    source, first, *middle, last = pipeline.split(" | ")
+    start = f"{source} --start 2025-10-25"
+    if zone:
+        start += r" | sed -E 's/T[0-9:]+/&Z/'"
+
+    def through(to):
+        steps = [start, f"{first} {zone} --to {to}", *(f"{step} --to {to}" for step in middle)]
+        return run(" | ".join([*steps, f"{last} --to csv"]), cwd=farm)
+
+    plain = through("csv")
+    assert len(plain.rows) > 1
+    assert through("arrow").out == plain.out
+    if zone:
+        assert through("parquet").out == plain.out
 
 
 def test_empty_tables_and_no_bytes(case):

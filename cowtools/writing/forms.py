@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from cowtools import clock
 from cowtools.tables.columns import by_distinct
+from cowtools.tables.verbatim import unsealed
 
 POSITIONS = ("x", "y")
 USUALLY_WHOLE = re.compile(r"(\w+_)?seconds|rest|alley|eat|standing|steps|visits|fixes")
@@ -38,11 +39,12 @@ def settled(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
     """What every format carries: rounded numbers, and times on the clock of `tz` if it is given."""
     if tz:
         frame = frame.with_columns(clock.in_zone(name, tz) for name in times_in(frame))
-    return frame.with_columns(
+    rounded = frame.with_columns(
         _to_millimetres(column) if column.name in POSITIONS else _to_digits(column.name)
         for column in frame
         if column.dtype == pl.Float64
     )
+    return unsealed(rounded)
 
 
 def without_hidden(frame: pl.DataFrame) -> pl.DataFrame:
@@ -54,13 +56,19 @@ def spelled(frame: pl.DataFrame) -> pl.DataFrame:
 
     Other measures keep their point, as in 0.0, for programs that type a column by its first rows.
     """
+    numbers = [column for column in frame if column.dtype == pl.Float64]
+    positions = [c.name for c in numbers if c.name in POSITIONS and _are_millimetres(c)]
+    whole = [c.name for c in numbers if USUALLY_WHOLE.fullmatch(c.name)]
     return frame.with_columns(
-        pl.col(name).cast(pl.Decimal(18, 3))
-        if name in POSITIONS
-        else pl.col(name).cast(pl.String).str.strip_suffix(".0")
-        for name, dtype in frame.schema.items()
-        if dtype == pl.Float64 and (name in POSITIONS or USUALLY_WHOLE.fullmatch(name))
+        pl.col(positions).cast(pl.Decimal(18, 3)),
+        pl.col(whole).cast(pl.String).str.strip_suffix(".0"),
     )
+
+
+def _are_millimetres(metres: pl.Series) -> bool:
+    """An x that has only passed through may be anything."""
+    values = metres.drop_nulls().to_numpy()
+    return bool((np.rint(values * 1000) / 1000 == values).all() and (abs(values) < 1e12).all())
 
 
 def _to_millimetres(metres: pl.Series) -> pl.Series:

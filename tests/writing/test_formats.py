@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from cowtools import clock
-from cowtools.tables import shapes, streams
+from cowtools.tables import shapes, streams, verbatim
 from cowtools.writing import forms, writer
 from cowtools.writing.settings import Writing
 from tests.support import run, timed
@@ -129,3 +129,15 @@ def test_endings(options, start, tmp_path):
     [file] = tmp_path.iterdir()
     data = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
     assert data.startswith(start)
+
+
+def test_arrow_in_gives_arrow_out_except_to_a_file_named_csv(tmp_path):
+    stream = run(f"{SMOOTH} --to arrow", FIXES).out
+    assert run(SMOOTH, stream).out == stream
+    for options in ("-o a.csv; cat a.csv", "> b.CSV; cat b.CSV", "-o a.csv.gz; gzip -dc a.csv.gz"):
+        assert run(f"{SMOOTH} {options}", stream, tmp_path).out == run(SMOOTH, FIXES).out
+
+
+def test_an_x_that_passes_through_keeps_its_digits(written):
+    rows = verbatim.sealed(pl.Series("x", [0.123456789012, None])).to_frame()
+    assert written(rows, "csv") == b"x\n0.123456789012\n\n"
