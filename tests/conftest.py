@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from cowtools.reading import reader, sources
 from cowtools.tables.settings import Reading
-from tests.support import sh
+from tests.support import run
 
 settings.register_profile(
     "seeded",
@@ -22,7 +22,7 @@ settings.load_profile("seeded")
 def farm(tmp_path_factory):
     """A small simulated farm, under the file names that the manual's examples use."""
     folder = tmp_path_factory.mktemp("farm")
-    done = sh(
+    done = run(
         """
         cow-sim --cows 4 --days 2 --every 30s --save-barn barn.csv > fixes.csv
         cow-sim hours --cows 8 --days 24 --event-rate 1 --save-events events.csv > hours.csv

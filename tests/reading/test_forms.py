@@ -13,7 +13,7 @@ from polars.testing import assert_frame_equal
 from cowtools.errors import DataError
 from cowtools.reading import sources
 from cowtools.tables.shapes import EVENTS, FIXES, hours_of
-from tests.support import ROOT, sh
+from tests.support import ROOT, run
 
 ROWS = [
     ("007", "2024-05-13T01:00:00", "1.5", "2.25"),
@@ -191,13 +191,13 @@ def test_options_settle_what_the_file_cannot(read):
 def test_a_later_file_settles_the_date_order(tmp_path):
     (tmp_path / "a.csv").write_text(HEADER + "a,01/02/2024 10:00,1,1\n")
     (tmp_path / "b.csv").write_text(HEADER + "a,13/02/2024 10:00,1,1\n")
-    assert sh("cow-smooth a.csv b.csv", cwd=tmp_path).rows[0]["time"] == "2024-02-01T10:00:00"
+    assert run("cow-smooth a.csv b.csv", cwd=tmp_path).rows[0]["time"] == "2024-02-01T10:00:00"
 
 
 def test_side_files_get_the_same_reader(tmp_path, read):
     barn = "Barn\r\nZone;X_Min;Y_Min;X_Max;Y_Max\r\nFeed;0;0;1,75;\r\n"
     (tmp_path / "barn.csv").write_bytes(gzip.compress(barn.encode("utf-16")))
-    rows = sh("cow-zones --barn barn.csv", CLEAN, tmp_path).rows
+    rows = run("cow-zones --barn barn.csv", CLEAN, tmp_path).rows
     assert [row["use"] for row in rows] == ["eat", "alley", "alley"]
     events = read("Cow;Date;Event\n;13.05.2024;mixing\n", EVENTS)
     assert events.row(0)[:3] == (None, dt.date(2024, 5, 13), "mixing")
