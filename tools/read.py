@@ -60,8 +60,10 @@ Examples:
 """
 
 from dataclasses import replace
+from itertools import chain
 from typing import Annotated
 
+from cowtools.errors import PartialFailure
 from cowtools.shell.app import App
 from cowtools.shell.exporting import Converting, Names, Selecting, refuse_unused
 from cowtools.shell.options import Piped, option
@@ -78,19 +80,39 @@ def main(
     naming: Names,
     selection: Selecting,
 ) -> None:
-    from cowtools.exports import opening
-    from cowtools.exports.check import report
+    from cowtools.exports import books, opening
+    from cowtools.exports.check import as_table, report
     from cowtools.exports.convert import Converter
+    from cowtools.exports.recognising import Unreadable
+    from cowtools.reading.sources import open_source
 
-    source = pipe.input
-    export = opening.read(source.files, layout, source.reading, naming, selection(source).apply)
-    source.was_json = export.table.is_json
+    reading, chosen = pipe.input.reading, selection(pipe.input)
+    show = replace(pipe.output, to=pipe.output.to or "table").write
+    sources = (open_source(file, reading) for file in pipe.input.files)
+    first = next(sources)
+    if kind := books.layout_of(first, layout):
+        refuse_unused(kind, "events")
+        book = chosen.apply(books.read(kind, chain([first], sources), reading))
+        return show(books.report(kind, book)) if check else pipe.write(book)
+    try:
+        export = opening.read(
+            first,
+            sources,
+            wanted=layout,
+            reading=reading,
+            naming=naming,
+            settings=conversion,
+            selection=chosen,
+        )
+    except Unreadable as error:
+        if not check:
+            raise
+        show(as_table(error.report))
+        raise PartialFailure(str(error)) from error
+    pipe.input.table = export.table
     refuse_unused(export.layout.name, export.layout.records)
     converter = Converter(export, conversion)
-    if check:
-        replace(pipe.output, to=pipe.output.to or "table").write(report(converter))
-    else:
-        pipe.write(table for _, table in converter.batches())
+    return show(report(converter)) if check else pipe.write(t for _, t in converter.batches())
 
 
 app = App("cow-read", __doc__, main)

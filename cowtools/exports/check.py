@@ -1,15 +1,18 @@
 """What cow-read understood of an export, and what is wrong with it."""
 
+from collections.abc import Collection, Mapping
+
 import polars as pl
 
 from cowtools import clock
 from cowtools.exports.convert import Converter
-from cowtools.exports.samples import MEASURES
+from cowtools.exports.recognising import shown
+from cowtools.measures import USES
 from cowtools.notes import named
 from cowtools.units import Duration
 
 # A longer step is a gap, and a tag that stops that long before the others is silent.
-SHORTEST_GAP = {"fixes": 300, "degrees": 300, "samples": 3600, "visits": 86400, "days": 86400}
+SHORTEST_GAP = {"fixes": 300, "degrees": 300, "samples": 3600}  # for the other kinds, a day
 STUCK_HOURS, STUCK_METRES, STUCK_DAYS = 12, 0.25, 3
 
 
@@ -18,8 +21,8 @@ def report(converter: Converter) -> pl.DataFrame:
     export = converter.export
     parts, stuck, written = [], set[str](), 0
     for records, table in converter.batches():
-        parts.append(_per_cow(records, converter.kind))
-        stuck |= set(_stuck(table))
+        parts.append(_per_cow(records, converter.kind, converter.measures))
+        stuck |= set(_stuck(table, converter.measures))
         written += table.height
     cows = pl.concat(parts)
     seen = cows.drop_nulls("last")
@@ -27,15 +30,15 @@ def report(converter: Converter) -> pl.DataFrame:
     patience = (
         pl.max_horizontal(3 * pl.col("step"), 3600) if converter.kind != "days" else pl.lit(0)
     )
-    patience = pl.lit(86400) if converter.kind == "visits" else patience
+    patience = pl.lit(86400) if converter.kind in ("visits", "milkings") else patience
     silent = set(cows.filter((quiet_for > patience).fill_null(True))["cow"])
     step = cows.select(pl.col("step").median()).item()
     columns = [name for name in table.columns if not name.startswith(clock.HIDDEN)]
     found = {
         "layout": export.layout.name,
         "files": _some(set(export.table.files)),
-        "columns": ", ".join(o if o == t else f"{o}={t}" for o, t in export.table.theirs.items()),
-        "units": converter.crs or converter.unit or "as they are",
+        "columns": shown(export.table.theirs),
+        "units": _units(converter),
         "writes": f"{written:,} rows of {', '.join(columns)}",
         "cows": _some(set(cows["cow"])),
         "span": " to ".join(map(str, seen.select(pl.min("first"), pl.max("last")).row(0)))
@@ -47,21 +50,32 @@ def report(converter: Converter) -> pl.DataFrame:
         "stuck tags": _some(stuck),
         "silent tags": _some(silent),
     }
+    return as_table(found)
+
+
+def as_table(found: Mapping[str, str]) -> pl.DataFrame:
     return pl.DataFrame({"check": list(found), "found": list(found.values())})
+
+
+def _units(converter: Converter) -> str:
+    if converter.are_positions:
+        return converter.crs or converter.length_unit or "as they are"
+    units = (f"{name} in {unit.name}" for name, unit in converter.units.items() if unit.name)
+    return ", ".join(units) or "as they are"
 
 
 def _some(names: set[str]) -> str:
     return named(str(len(names)), names) if names else "none"
 
 
-def _per_cow(records: pl.DataFrame, kind: str) -> pl.DataFrame:
+def _per_cow(records: pl.DataFrame, kind: str, measures: Collection[str]) -> pl.DataFrame:
     wall = clock.wall("time") if "time" in records else pl.col("date").cast(clock.INSTANT)
     instant = pl.col("time") if "time" in records else wall
-    measured = pl.any_horizontal(
-        pl.col(n).is_not_null() for n in ("x", "intake", *MEASURES) if n in records
-    )
+    measured = pl.any_horizontal(pl.col(n).is_not_null() for n in ("x", *measures) if n in records)
     step = instant.filter(measured).unique().sort().diff().dt.total_microseconds() / clock.SECOND
-    gap = step > pl.max_horizontal((1 if kind == "days" else 3) * step.median(), SHORTEST_GAP[kind])
+    gap = step > pl.max_horizontal(
+        (1 if kind == "days" else 3) * step.median(), SHORTEST_GAP.get(kind, 86400)
+    )
     return records.group_by("cow").agg(
         first=wall.filter(measured).min(),
         last=wall.filter(measured).max(),
@@ -71,16 +85,19 @@ def _per_cow(records: pl.DataFrame, kind: str) -> pl.DataFrame:
     )
 
 
-def _stuck(table: pl.DataFrame) -> pl.Series:
-    """Cows with half a day in which nothing varies, or with one intake for days on end."""
+def _stuck(table: pl.DataFrame, measures: Collection[str]) -> pl.Series:
+    """Cows with half a day in which nothing varies, or with the same day several times."""
     if "date" in table:
-        same = pl.len().over(pl.struct("cow", "intake").rle_id()) >= STUCK_DAYS
-        return table.filter(same & pl.col("intake").is_not_null())["cow"]
+        values = [pl.col(name) for name in measures if name in table] or [pl.col("seconds")]
+        same = pl.len().over(pl.struct("cow", *values).rle_id()) >= STUCK_DAYS
+        return table.filter(same & pl.any_horizontal(v.is_not_null() for v in values))["cow"]
     if "x" in table:
         still = (pl.col("x").std() < STUCK_METRES) & (pl.col("y").std() < STUCK_METRES)
     else:
-        values = [pl.col(name) for name in MEASURES if name in table]
-        emptied = pl.col("coverage").is_null().all()
-        still = emptied | pl.all_horizontal(value.max() - value.min() < 1 for value in values)
+        # Seconds are rounded, while a temperature may vary by less than a degree.
+        varies = (
+            pl.max(n) - pl.min(n) >= (1 if n in (*USES, "activity") else 1e-6) for n in measures
+        )
+        still = pl.col("coverage").is_null().all() | ~pl.any_horizontal(varies)
     long = (pl.col("time").max() - pl.col("time").min()).dt.total_hours() >= STUCK_HOURS - 1
     return table.group_by("cow", clock.date("time")).agg(stuck=still & long).filter("stuck")["cow"]

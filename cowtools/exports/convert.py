@@ -1,5 +1,6 @@
 """An export's rows, cleaned and turned into one of our tables."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,101 +8,174 @@ import polars as pl
 
 from cowtools import clock, notes
 from cowtools.errors import DataError, UsageError
-from cowtools.exports import fixes, samples, visits
+from cowtools.exports import animals, days, fixes, measuring, milkings, samples, visits
 from cowtools.exports.opening import Export
-from cowtools.exports.settings import KILOGRAMS, METRES, Conversion
-from cowtools.reading.cells import LINE
+from cowtools.exports.settings import METRES, Conversion
+from cowtools.measures import Measure, Unit
+from cowtools.reading.candidates import Guess
+from cowtools.reading.measured import in_our_unit
+from cowtools.reading.names import Fit
 from cowtools.tables import plausibility, repeats
-from cowtools.tables.shapes import FIXES
+from cowtools.tables.columns import LINE
+from cowtools.tables.shapes import BRIDGED, CRS, FIXES, TIME
 
 BATCH_ROWS = 250_000
-SCALED = {
-    "fixes": (METRES, ("x", "y")),
-    "visits": (KILOGRAMS, ("intake",)),
-    "days": (KILOGRAMS, ("intake",)),
-}
+DAILY_STEP_SECONDS = 23 * 3600
+
+Batch = tuple[pl.DataFrame, pl.DataFrame]  # the clean records of a few cows, and their table
 
 
 class Converter:
     def __init__(self, export: Export, settings: Conversion) -> None:
         self.export, self.settings, self.kind = export, settings, export.layout.records
-        self.units, self.scaled = SCALED.get(self.kind, ({}, ()))
-        self.unit = settings.unit or export.layout.unit
-        if self.unit and self.unit not in self.units:
-            raise UsageError(f"--units {self.unit} does not fit {export.layout.name}; see --format")
+        self.are_positions = self.kind in ("fixes", "degrees")
+        self.length_unit = settings.unit or export.layout.length_unit
+        lengths = METRES if self.kind == "fixes" else {}
+        if self.are_positions and settings.unit and settings.unit not in lengths:
+            name = export.layout.name
+            raise UsageError(f"--units {settings.unit} does not fit {name}; see --format")
         self.crs = self._projection() if self.kind == "degrees" else None
+        self.units: dict[str, Unit] = {}
+        self.measures: dict[str, Measure] = {}
+        self.step: float | None = None
         self.duplicates = 0
 
-    def batches(self) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-        """The clean records of a few cows, and the table that they make."""
-        for rows in self.export.table.by_cow(BATCH_ROWS):
-            rows = rows.with_columns(pl.col(self.scaled) * self.units.get(self.unit or "", 1))
-            if self.kind in ("fixes", "degrees"):
-                records = self._fixes(rows)
-                yield records, records
-            elif self.kind == "visits":
-                records = self._distinct(visits.possible(rows, self.settings.max_visit_kg))
-                yield records, visits.to_days(records)
-            elif self.kind == "samples":
-                records = self._distinct(rows) if "code" in rows else self._merged(rows)
-                yield records, samples.to_hours(records, self.export.layout.counts)
-            else:
-                records = self._days(rows)
-                yield records, records
+    def batches(self) -> Iterator[Batch]:
+        """There is at least one. The first cows stand for the herd where units are inferred."""
+        batches = map(self._of_known_animals, self.export.table.by_cow(BATCH_ROWS))
+        first = next(batches)
+        if not self.are_positions:
+            self._learn(first)
+        is_empty = True
+        for rows in itertools.chain([first], batches):
+            batch = self._convert(rows)
+            if batch[1].height:
+                is_empty = False
+                yield batch
+        if is_empty:
+            self._refuse_nothing_left()
+            yield batch
+
+    def _of_known_animals(self, rows: pl.DataFrame) -> pl.DataFrame:
+        has_a_row_a_time = self.are_positions or (self.kind == "samples" and "code" not in rows)
+        if self.export.is_one_animal and has_a_row_a_time:
+            animals.refuse_several(rows, self.export.header)
+        return rows.select(pl.exclude(f"^{animals.SUSPECT}.*$"))
+
+    def _learn(self, rows: pl.DataFrame) -> None:
+        """Settle the herd's step and units."""
+        hours = pl.repeat(24.0, rows.height, eager=True) if self.kind == "days" else None
+        if self.kind == "samples":
+            self.step = None if "span" in rows else samples.usual_step(rows)
+            if not self._is_daily:
+                rows = samples.with_spans(
+                    rows.unique(["cow", "time"], maintain_order=True), self.step
+                )
+                hours = rows["span"].clip(1) / 3600
+        self.units = self.export.units.settle(rows, hours)
+        self.measures = {n: m for n, m in measuring.known(self.settings).items() if n in self.units}
+
+    @property
+    def _is_daily(self) -> bool:
+        return (self.step or 0) >= DAILY_STEP_SECONDS
+
+    def _convert(self, rows: pl.DataFrame) -> Batch:
+        if self.are_positions:
+            records = self._fixes(rows)
+            return records, records
+        unusable = measuring.known(self.settings).keys() - self.units.keys()
+        rows = rows.drop(unusable, strict=False)
+        rows = rows.with_columns(in_our_unit(rows[name], unit) for name, unit in self.units.items())
+        if self.kind == "visits":
+            records = self._distinct(visits.possible(rows, self.settings))
+            return records, visits.to_days(records, self.measures)
+        if self.kind == "milkings":
+            records = self._distinct(rows)
+            return records, self._days(milkings.to_days(records, self.measures.values()))
+        if self.kind == "samples":
+            records = self._distinct(rows) if "code" in rows else self._merged(rows)
+            return records, self._from_samples(records)
+        records = self._days(self._distinct(rows))
+        return records, records
 
     def _projection(self) -> str:
         from cowtools.reading.projection import utm_zone
 
-        batches = (rows.filter(~fixes.FAILED) for rows in self.export.table)
-        centres = [
-            rows.select("longitude", "latitude").median().row(0) for rows in batches if rows.height
-        ]
+        batches = (rows for rows in self.export.table if rows.height)
+        centres = [rows.select("longitude", "latitude").median().row(0) for rows in batches]
         crs = self.settings.crs or utm_zone(*np.median(centres or [(0, 0)], axis=0))
         if centres and not self.settings.crs:
             notes.say(f"projected to {crs}; give --crs {crs} to keep that from run to run")
         return crs
 
     def _fixes(self, rows: pl.DataFrame) -> pl.DataFrame:
+        selection = self.export.selection
         if self.crs:
-            good = rows.filter(~fixes.FAILED)
-            notes.count("dropped {n} failed fixes at 0,0", rows.height - good.height)
-            rows = fixes.project(good, self.crs)
+            rows = fixes.project(rows, self.crs).with_columns(pl.lit(self.crs).alias(CRS.name))
+        else:
+            rows = rows.with_columns(pl.col("x", "y") * METRES[self.length_unit or "m"])
         if "end" in rows:
-            rows = fixes.hold(rows, self.settings.every)
-        rows = self._merged(rows.select("cow", *clock.carry("time"), "x", "y", LINE))
-        if self.kind == "fixes" and not self.unit and not self.export.table.reading.metres:
+            rows = selection.in_time(fixes.hold(rows, self.settings.every))
+        passed_on = (column.name for column in (BRIDGED, CRS) if column.name in rows)
+        rows = self._merged(rows.select("cow", *clock.carry("time"), "x", "y", *passed_on, LINE))
+        if not (self.crs or self.length_unit or self.export.table.reading.metres):
             plausibility.check_metres(rows)
-        return (
-            fixes.remove_jumps(rows, self.settings.max_speed) if self.settings.max_speed else rows
-        )
+        if self.settings.max_speed:
+            rows = fixes.remove_jumps(rows, self.settings.max_speed)
+        return selection.mark_gaps(rows)
+
+    def _from_samples(self, records: pl.DataFrame) -> pl.DataFrame:
+        if self._is_daily:
+            return self._days(days.from_rows(records, days.totals(self.measures.values())))
+        spanned = samples.with_spans(records, self.step)
+        hours = samples.to_hours(spanned, self.measures, self.export.layout.counts)
+        for name in (name for name, measure in self.measures.items() if measure.is_duration):
+            hours = samples.within_the_hour(hours, name, is_spare=name in self.export.units.spare)
+        return hours
 
     def _days(self, rows: pl.DataFrame) -> pl.DataFrame:
-        rows = self._distinct(rows)
-        for cow, date in (
-            rows.filter(pl.struct("cow", "date").is_duplicated()).select("cow", "date").iter_rows()
-        ):
-            raise DataError(
-                f"cow {cow} has several amounts on {date}; for visits, give --format visits "
-                "--col time=NAME, naming their time or date"
+        are_milked = milkings.UNRECORDED in rows
+        rows = milkings.fullest(rows) if are_milked else rows
+        if rows.select(pl.struct("cow", "date").is_duplicated().any()).item():
+            days.refuse_repeats(rows, self._advice_on_repeats())
+        rows = days.possible(rows, self.measures)
+        if are_milked:
+            return milkings.without_missed(rows).select(
+                "cow", "date", *self.measures, milkings.COUNT
             )
-        impossible = (pl.col("intake") < 0).fill_null(False)
-        notes.count("dropped {n} day{s} with a negative intake", rows.filter(impossible).height)
-        return rows.filter(~impossible)
+        return rows.select("cow", "date", *self.measures)
+
+    def _advice_on_repeats(self) -> str:
+        header, table = self.export.header, self.export.table
+        if not self.export.layout.takes_measures:
+            return "keep one"
+        timed = Fit(table.shape, table.theirs, [(TIME,)], [])
+        if any(header.guesses(timed)):
+            return f"if they have times, {header.how_to_name(timed)}"
+        kind = "milkings" if "milk" in self.measures else "visits"
+        date = Guess("time", table.theirs["date"], hinted=True).option(header.reading)
+        return f"keep one, or to add them up as {kind}, give --format {kind} {date}"
+
+    def _refuse_nothing_left(self) -> None:
+        is_chosen = self.export.selection.is_given or self.export.table.reading.days.are_chosen
+        if self.export.has_rows and not is_chosen:
+            why = "impossible" if self.kind != "degrees" else "a failed fix"
+            raise DataError(
+                f"every row of {', '.join(self.export.table.files[:3])} was dropped as {why}; "
+                "check the sensor and the export"
+            )
 
     def _merged(self, rows: pl.DataFrame) -> pl.DataFrame:
         merged, count = repeats.merge(rows, FIXES, self.export.table.place)
-        if self.export.named_by_file and count > merged.height * 1.5:
-            raise DataError(
-                "the rows share their times, as if of several animals; give --col cow=NAME"
-            )
         repeats.note(count)
         self.duplicates += count
         return merged
 
     def _distinct(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Where a cow may have several rows at one time, only an exact copy is a duplicate."""
-        if self.kind == "visits" and not (clock.wall_micros(rows, "time") % clock.DAY).any():
-            return rows  # visits that are only dated may well be alike
+        are_events = self.kind in ("visits", "milkings")
+        if are_events and not (clock.wall_micros(rows, "time") % clock.DAY).any():
+            return rows  # those that are only dated may well be alike
         distinct = rows.unique(pl.exclude(LINE), keep="first", maintain_order=True)
         notes.count("dropped {n} duplicate row{s}", rows.height - distinct.height)
         self.duplicates += rows.height - distinct.height

@@ -8,7 +8,6 @@ from cowtools.units import Duration
 
 LONGEST_JUMP = 10  # fixes in a row that can be one fault
 PASSES = 20
-FAILED = (pl.col("latitude") == 0) & (pl.col("longitude") == 0)
 
 
 def project(rows: pl.DataFrame, crs: str) -> pl.DataFrame:

@@ -1,140 +1,172 @@
-"""Telling an export's layout, and reading its rows."""
+"""Reading an export's rows, with the cow and the date that they may lack."""
 
 import itertools
-import os
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-
-import polars as pl
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 from cowtools import notes
 from cowtools.errors import DataError, UsageError
-from cowtools.exports import vendors
-from cowtools.exports.settings import Naming
+from cowtools.exports import animals, measuring, preparing, recognising
+from cowtools.exports.periods import Selection
+from cowtools.exports.preparing import Prepared
+from cowtools.exports.recognising import Unreadable, with_columns
+from cowtools.exports.settings import Conversion, Naming
 from cowtools.exports.vendors import Layout
-from cowtools.reading import names, reader
-from cowtools.reading.cells import Cells, Faults, Role, Roles
-from cowtools.reading.formats.csv_cells import CsvCells
-from cowtools.reading.sources import STDIN, Source, open_source
+from cowtools.reading import reader
+from cowtools.reading.cells import Cells, Faults
+from cowtools.reading.names import CLOCK_ALONE, TIME_DATE, Fit, Header
+from cowtools.reading.sources import Source
 from cowtools.reading.table import Table
 from cowtools.tables.settings import Reading
-from cowtools.tables.shapes import COW
+from cowtools.tables.shapes import DATE, Shape
 
 
 @dataclass(frozen=True)
 class Export:
     layout: Layout
     table: Table
-    named_by_file: bool
+    units: measuring.Units
+    selection: Selection
+    header: Header  # of the first file
+    is_one_animal: bool  # the cow came from an option, a name or a title
+    has_rows: bool  # before any was dropped
 
 
 def read(
-    files: Sequence[str], wanted: str | None, reading: Reading, naming: Naming, each: reader.Step
+    first: Source,
+    others: Iterable[Source],
+    *,
+    wanted: str | None,
+    reading: Reading,
+    naming: Naming,
+    settings: Conversion,
+    selection: Selection,
 ) -> Export:
-    """Read files of one layout. `each` is applied to their converted rows as they arrive."""
-    first = open_source(files[0], reading)
-    layout = _named(wanted) if wanted else recognise(first, reading, naming)
-    named: set[str] = set()
+    """Read files of one layout: the one wanted, or else that of the first."""
+    if wanted:
+        layout = recognising.named(wanted)
+    else:
+        layout = recognising.recognise(first, reading, naming, settings)
+    if layout.header:
+        cells = reader.open_cells(first, Faults(first.name, reading), bool, layout.header(first))
+        header = Header(first.name, cells.sample.columns, cells.sample, reading)
+    else:
+        header = recognising.peek(first, [layout], reading, settings)
+    shapes = measuring.shapes(layout, header, settings)
+    header.check_named(shapes)
+    fit = _nearest(header, shapes)
+    if (
+        layout.one_animal
+        and not layout.recognises
+        and "cow" not in fit.theirs
+        and not naming.is_given
+    ):
+        suspects = animals.suspects(header.sample.drop(fit.theirs.values()))
+        shapes = [shape.plus(*suspects) for shape in shapes]
 
-    def opener(source: Source, faults: Faults, is_known: Callable[[str], bool]) -> Cells:
-        if not wanted and layout.recognises and not layout.recognises(source):
-            raise DataError(
-                f"{source.name} is not {layout.name}, as {first.name} is; read it apart"
-            )
-        cells: Cells
-        if layout.header:
-            cells = CsvCells(source, faults, is_known, layout.header)
-        else:
-            cells = reader.open_cells(source, faults, is_known)
-        constants = _constants(source.name, cells, layout, reading, naming)
-        named.update(constants.keys() & {"cow"})
-        return _WithConstants(cells, constants)
-
-    sources = itertools.chain([first], (open_source(file, reading) for file in files[1:]))
-    shapes = [replace(shape, repeats="keep") for shape in layout.shapes]
+    opener = _Opener(layout, shapes, naming, measuring.Units(layout, settings), bool(wanted))
     table = reader.read_sources(
-        sources, shapes, reading, opener, lambda rows: each(layout.convert(rows))
+        itertools.chain([first], others),
+        shapes,
+        reading,
+        opener.open,
+        lambda rows: selection.apply(layout.convert(rows)),
     )
-    return Export(layout, table, bool(named))
-
-
-def recognise(source: Source, reading: Reading, naming: Naming) -> Layout:
-    layouts = vendors.layouts()
-    for layout in layouts:
-        if layout.recognises and layout.recognises(source):
-            return layout
-    generic = [layout for layout in layouts if not layout.recognises]
-    header = reader.peek(source, [shape for layout in generic for shape in layout.shapes], reading)
-    if not header.names:
-        return _named("fixes")
-    for layout in generic:
-        supplied = layout.one_animal or naming.cow or naming.cow_from_name
-        shapes = [shape.plus(COW.optional) if supplied else shape for shape in layout.shapes]
-        with suppress(names.Mismatch, UsageError):
-            header.match(shapes)
-            return layout
-    header.check_named([shape for layout in generic for shape in layout.shapes])
-    raise DataError(
-        f"{source.name} is in no layout that cow-read knows (it has {header.shown}); "
-        "name its columns with --col, or give --format"
+    return Export(
+        layout=layout,
+        table=table,
+        units=opener.units,
+        selection=selection,
+        header=header,
+        is_one_animal=opener.is_one_animal and not opener.ids.is_cow,
+        has_rows=opener.has_rows,
     )
 
 
-def _named(name: str) -> Layout:
-    layouts = {layout.name: layout for layout in vendors.layouts()}
-    if name not in layouts:
-        raise UsageError(f"--format: {name!r} is none of {', '.join(sorted(layouts))}")
-    return layouts[name]
+def _nearest(header: Header, shapes: list[Shape]) -> Fit:
+    return min(map(header.fit, shapes), key=lambda fit: len(fit.lacks))
 
 
-def _constants(
-    file: str, cells: Cells, layout: Layout, reading: Reading, naming: Naming
-) -> dict[str, str]:
-    stem = re.sub(r"(\.\w{1,7})?(\.gz)?$", "", os.path.basename(file), count=1)
-    constants = dict(layout.from_name(stem))
-    if naming.date:
-        constants["date"] = str(naming.date)
-    for column in (column for column, value in constants.items() if not value):
-        raise DataError(f"the name of {file} does not hold its {column}; give --{column}")
+@dataclass
+class _Opener:
+    layout: Layout
+    shapes: list[Shape]
+    naming: Naming
+    units: measuring.Units
+    is_forced: bool  # by --format
+    is_one_animal: bool = False
+    has_rows: bool = False
+    ids: animals.IdColumn = field(init=False)
 
-    has_cow = "cow" in reading.columns or names.spellings(COW) & {
-        *map(names.plain, cells.sample.columns)
-    }
-    lacks_cow = layout.one_animal and cells.sample.width and not has_cow
-    if naming.cow:
-        constants["cow"] = naming.cow
-    elif naming.cow_from_name or lacks_cow:
-        found = re.search(naming.name_pattern or ".+", stem)
-        cow = found and found[bool(found.groups())]
-        if file == STDIN or not cow:
-            raise DataError(f"{file} has no cow in its name; give --cow ID, or --col cow=NAME")
-        constants["cow"] = cow
-        notes.name("took the cow from the file's name", [cow])
-    return constants
+    def __post_init__(self) -> None:
+        self.ids = animals.IdColumn(self.naming, None if self.layout.one_animal else True)
 
+    def open(self, source: Source, faults: Faults, is_known: Callable[[str], bool]) -> Cells:
+        layout = self.layout
+        if not self.is_forced and layout.recognises and not layout.recognises(source):
+            raise DataError(f"{source.name} is not {layout.name}, as the first is; read it apart")
+        names = layout.header(source) if layout.header else None
+        cells = reader.open_cells(source, faults, is_known, names)
+        if not cells.sample.width:
+            return cells
+        self.has_rows |= bool(cells.sample.height)
+        header = Header(source.name, cells.sample.columns, cells.sample, faults.reading)
+        own = layout.constants(source)
+        constants = self._date(header, own.get("date"))
+        header = with_columns(header, constants)
 
-class _WithConstants:
-    """Cells with columns added that hold one value."""
+        fit = _nearest(header, self.shapes)
+        id_heading = None
+        if cow := self._cow(header, fit, own.get("cow")):
+            constants["cow"], self.is_one_animal = cow, True
+        elif "cow" not in fit.theirs and (id_heading := animals.id_heading(header.sample)):
+            constants["cow"], self.is_one_animal = "", True
+        fit = _nearest(with_columns(header, constants), self.shapes)
+        if fit.lacks:
+            raise Unreadable(header, layout, fit, is_sure=True)
 
-    def __init__(self, cells: Cells, constants: Mapping[str, str]) -> None:
-        self.cells, self.constants = cells, constants
-        self.decimal_comma_likely = cells.decimal_comma_likely
-        self.sample = self._add(cells.sample)
+        self.units.observe(header, fit.shape, fit.theirs)
+        used = [name for ours, name in fit.theirs.items() if not ours.startswith(animals.SUSPECT)]
+        used += [*constants, *preparing.helpers(layout), id_heading or ""]
+        measuring.note_left_behind(header, used, layout)
+        prepared = Prepared(cells, source.name, layout, fit.theirs, constants)
+        if id_heading:
+            seen = set[str]()
+            prepared.cow_of = lambda chunk: self.ids.cows(chunk[id_heading], header, seen)
+            prepared.also_reads = [id_heading]
+        return prepared
 
-    def chunks(self, roles: Roles) -> Iterator[tuple[Sequence[str], pl.DataFrame]]:
-        def own_roles(header: Sequence[str]) -> dict[str, Role]:
-            wanted = roles(self._names(header))
-            return {name: role for name, role in wanted.items() if name not in self.constants}
+    def _cow(self, header: Header, fit: Fit, in_title: str | None) -> str | None:
+        """The one cow of all a file's rows, if they do not name their own."""
+        if self.naming.is_given:
+            return self.naming.cow or animals.from_name(header.file, self.naming)
+        if "cow" in fit.theirs:
+            if self.layout.one_animal:
+                animals.refuse_row_numbers(header, fit.theirs["cow"])
+            return None
+        if in_title or not self.layout.one_animal or animals.id_heading(header.sample):
+            return in_title
+        return animals.from_name(header.file, self.naming)
 
-        for header, chunk in self.cells.chunks(own_roles):
-            yield self._names(header), self._add(chunk)
-
-    def _names(self, header: Sequence[str]) -> list[str]:
-        return list(dict.fromkeys([*header, *self.constants]))
-
-    def _add(self, cells: pl.DataFrame) -> pl.DataFrame:
-        return cells.with_columns(
-            pl.repeat(v, cells.height, eager=True).alias(k) for k, v in self.constants.items()
-        )
+    def _date(self, header: Header, in_name: str | None) -> dict[str, str]:
+        """A date for rows that have none, from the file's name or else from --date."""
+        given = str(self.naming.date) if self.naming.date else None
+        if in_name and given and given != in_name:
+            raise UsageError(f"{header.file} is of {in_name}, by its name; leave out --date")
+        fit = _nearest(header, self.shapes)
+        time = fit.theirs.get("time")
+        only_clock = bool(time and header.holds(time, CLOCK_ALONE) and TIME_DATE not in fit.theirs)
+        if fit.theirs.keys() & {"time", "start", "date", TIME_DATE} and not only_clock:
+            if given and not in_name:
+                notes.name("--date has no effect on files that have their own", [header.file])
+            return {"date": in_name} if in_name else {}
+        if date := in_name or given:
+            return {"date": date}
+        if only_clock:
+            dated = Fit(fit.shape, fit.theirs, [(DATE,)], [])
+            column = f", or {header.how_to_name(dated)}" * any(header.guesses(dated))
+            raise DataError(
+                f"{header.file} has times of day, but no date in its "
+                f"{'name' if self.layout.header else 'usual columns'}; give --date{column}"
+            )
+        return {}

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
-from cowtools import clock, notes
+from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
-from cowtools.reading.cells import LINE
+from cowtools.tables.columns import LINE
+from cowtools.tables.shapes import BRIDGED
 from cowtools.units import Duration
 
 EVER = 2**62
@@ -77,15 +79,41 @@ class Selection:
     excluded: Periods | None
     skip_first: Duration
 
+    @property
+    def is_given(self) -> bool:
+        return bool(self.tags or self.excluded or self.skip_first)
+
     def apply(self, records: pl.DataFrame) -> pl.DataFrame:
-        if self.tags:
-            records = self._rename(records, self.tags)
+        return self.in_time(self._rename(records, self.tags) if self.tags else records)
+
+    def in_time(self, records: pl.DataFrame) -> pl.DataFrame:
+        """Without the rows of excluded times."""
         if self.excluded:
             records = _keep(records, ~_within(records, self.excluded), "in excluded periods")
         if self.skip_first and "time" in records:
             late = clock.wall_micros(records, "time") % clock.DAY >= self.skip_first.micros
             records = _keep(records, pl.Series(late), "in the first minutes of a day")
         return records
+
+    def mark_gaps(self, fixes: pl.DataFrame) -> pl.DataFrame:
+        """Say of each step over time that was left out that it must never be bridged.
+
+        The fixes come by cow and time. A tag may have been asleep, so dropped rows would not do.
+        """
+        if not self.is_given:
+            return fixes
+        stretches = [fixes.select(clock.date("time")).to_series()] if self.skip_first else []
+        if self.excluded:
+            stretches += [found["since"] for found in _latest_of_hers_and_all(fixes, self.excluded)]
+        if self.tags:
+            changes = pl.concat(
+                self.tags.rows.select("cow", since=edge) for edge in ("since", "until")
+            )
+            stretches.append(Periods(changes, self.tags.by_clock).latest(fixes, "cow")["since"])
+        crosses = np.any([arrays.changes(stretch) for stretch in stretches], axis=0)
+        is_gap = pl.Series(crosses & ~arrays.changes(fixes["cow"]))
+        earlier = pl.col(BRIDGED.name) if BRIDGED.name in fixes else pl.lit(None, pl.Float64)
+        return fixes.with_columns(pl.when(is_gap).then(0.0).otherwise(earlier).alias(BRIDGED.name))
 
     def _rename(self, records: pl.DataFrame, tags: Periods) -> pl.DataFrame:
         found = tags.latest(records, "tag")
@@ -103,19 +131,24 @@ class Selection:
 
 
 def _within(records: pl.DataFrame, periods: Periods) -> pl.Series:
-    inside = pl.repeat(False, records.height, eager=True)
+    hers, everyones = (
+        (found["at"] < found["until"]).fill_null(False)
+        for found in _latest_of_hers_and_all(records, periods)
+    )
+    return hers | everyones
+
+
+def _latest_of_hers_and_all(records: pl.DataFrame, periods: Periods) -> list[pl.DataFrame]:
     rows = periods.rows.sort("since")
     cow = pl.col("cow") if "cow" in rows else pl.lit(None, pl.String)
     rows = rows.select("since", pl.col("until"), cow=cow).with_columns(
         pl.col("until").cum_max().over("cow")
     )
-    for key, some in (
-        ("cow", rows.drop_nulls("cow")),
-        (None, rows.filter(pl.col("cow").is_null())),
-    ):
-        found = Periods(some, periods.by_clock).latest(records, key)
-        inside |= (found["at"] < found["until"]).fill_null(False)
-    return inside
+    hers, everyones = rows.drop_nulls("cow"), rows.filter(pl.col("cow").is_null())
+    return [
+        Periods(hers, periods.by_clock).latest(records, "cow"),
+        Periods(everyones, periods.by_clock).latest(records, None),
+    ]
 
 
 def _keep(records: pl.DataFrame, wanted: pl.Series, others: str) -> pl.DataFrame:

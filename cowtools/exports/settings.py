@@ -1,15 +1,16 @@
 """How to convert an export. Nothing heavy is imported here."""
 
 import datetime as dt
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from cowtools.errors import require
+from cowtools.measures import MASS, Unit
 from cowtools.units import Duration
 
-Unit = Literal["m", "cm", "mm", "ft", "kg", "g", "lb"]
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-KILOGRAMS = {"kg": 1.0, "g": 0.001, "lb": 0.45359237}
+BARE_UNITS = (*METRES, *(unit.name for unit in MASS))
+LARGEST_VISIT_KG = {"intake": 30.0, "water": 100.0}
 PAPER_STEP = Duration(8)
 
 
@@ -22,14 +23,22 @@ class Naming:
     name_pattern: str | None = None
     date: dt.date | None = None
 
+    @property
+    def is_given(self) -> bool:
+        """Whether an option says who the cow is."""
+        return bool(self.cow or self.cow_from_name)
+
 
 @dataclass(frozen=True)
 class Conversion:
-    unit: Unit | None = None
+    unit: str | None = None  # of positions, or of what is weighed
+    units: Mapping[str, Unit] = field(default_factory=dict)  # by measure
+    keep: tuple[str, ...] = ()  # numeric columns that are none of our measures
     crs: str | None = None
     every: Duration = PAPER_STEP
     max_speed: float | None = None  # metres a second
-    max_visit_kg: float = 30.0
+    max_visit_kg: float | None = None
+    max_bin: int | None = None
 
     def __post_init__(self) -> None:
         require(self.every >= 1, "--every must be at least 1s")

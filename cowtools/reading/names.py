@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 
 import polars as pl
@@ -48,6 +48,8 @@ class Headed(Column):
 
     headings: tuple[str, ...] = ()
     utc: bool = False  # times under those headings are in UTC, though they do not say so
+    date_headings: tuple[str, ...] = ()  # of the date beside a time
+    also: Callable[[str], bool] | None = None  # headings that will do if no usual one is there
 
 
 class Mismatch(DataError):
@@ -175,7 +177,7 @@ class Header:
         lacks: list[tuple[Column, ...]] = [(column,) for column in needed]
         if shape.any_of and not found & set(shape.any_of):
             by_name = {column.name: column for column in shape.columns}
-            lacks.append(tuple(by_name[name] for name in shape.any_of))
+            lacks.append(tuple(by_name[name] for name in dict.fromkeys(shape.any_of)))
         return Fit(shape, theirs, lacks, doubts)
 
     def guesses(self, fit: Fit) -> list[list[candidates.Guess]]:
@@ -199,7 +201,7 @@ class Header:
         others = [name for name in self.names if name not in theirs.values()]
         if shape.others not in ("features", "measures"):
             return tuple(others)
-        text = [name for name in others if self._holds(name, ".") and not self._holds(name, NUMBER)]
+        text = [name for name in others if self.holds(name, ".") and not self.holds(name, NUMBER)]
         notes.name("left out columns that hold no numbers", text)
         return tuple(name for name in others if name not in text)
 
@@ -210,17 +212,18 @@ class Header:
 
     def _time(self, column: Column, doubts: list[str]) -> dict[str, str]:
         time = self._find(column, doubts) or self._zoned(column)
-        if time and not self._holds(time, CLOCK_ALONE):
+        if time and not self.holds(time, CLOCK_ALONE):
             return {"time": time}
-        date = self._date_beside(time) or self._find(DATE, doubts)
+        dated = column.date_headings if isinstance(column, Headed) else ()
+        date = self._date_beside(time) or self._find(Headed("date", headings=dated), doubts)
         if time:
             date = date or (self._zoned(DATE) if plain(time) == "time" else None)
             return {"time": time} | ({TIME_DATE: date} if date else {})
         date = date or self._zoned(DATE)
         if date and (hour := self._find(HOUR, doubts) or self._zoned(HOUR)):
-            return {TIME_DATE: date, "time" if self._holds(hour, CLOCK_ALONE) else TIME_HOUR: hour}
+            return {TIME_DATE: date, "time" if self.holds(hour, CLOCK_ALONE) else TIME_HOUR: hour}
         # A spreadsheet shows a bare date as its midnight.
-        return {"time": date} if date and self._holds(date, r"[ T](0?[1-9]|[12]\d):\d\d") else {}
+        return {"time": date} if date and self.holds(date, r"[ T](0?[1-9]|[12]\d):\d\d") else {}
 
     def _zoned(self, column: Column) -> str | None:
         """A usual heading with UTC or GMT beside it."""
@@ -234,7 +237,7 @@ class Header:
         dates = [name for name in self.names if plain(name) == plain(time).replace("time", "date")]
         return dates[0] if len(dates) == 1 else None
 
-    def _holds(self, name: str, pattern: str) -> bool:
+    def holds(self, name: str, pattern: str) -> bool:
         return name in self.sample and tidy(self.sample[name]).str.contains(pattern).any()
 
     def _find(self, column: Column, doubts: list[str], taken: Set[str] = frozenset()) -> str | None:
@@ -244,11 +247,15 @@ class Header:
         if column.name not in named:
             fixed = [name for each in _headings(column) for name in free if plain(name) == each]
             if fixed:
-                return next((name for name in fixed if self._holds(name, ".")), fixed[0])
+                return next((name for name in fixed if self.holds(name, ".")), fixed[0])
         found = [name for name in free if name == wanted]
         found = found or [name for name in free if plain(name) == plain(wanted) != ""]
         if column.name not in named:
             found = found or [name for name in free if plain(name) in spellings(column) - taken]
+            if not found and isinstance(column, Headed) and column.also:
+                found = list(filter(column.also, free))
+            if column.lenient and column.kind in NUMERIC:
+                found = found[:1]
         elif not found:
             raise DataError(
                 f"{self.file} has no column {quoted(wanted)}, which --col names for {column.name}; "

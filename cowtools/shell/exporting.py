@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
-from cowtools.errors import UsageError
-from cowtools.exports.settings import Conversion, Naming, Unit
+from cowtools.errors import UsageError, require
+from cowtools.exports.settings import BARE_UNITS, Conversion, Naming
+from cowtools.measures import given_units
 from cowtools.shell.app import Options, refuse_beside
-from cowtools.shell.options import Crs, day, duration, file, option
+from cowtools.shell.options import RESERVED, Crs, day, duration, file, option
 from cowtools.shell.pipe import Input
 from cowtools.units import Duration
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from cowtools.exports.periods import Selection
 
 NEVER = Duration(0)
+OWN_COLUMNS = ("coverage", "seconds", "span", "first", "visits", "drinks", "milkings", "code")
 
 
 def _naming(
@@ -38,17 +40,47 @@ def _naming(
 
 
 def _conversion(
-    units: Annotated[Unit | None, option("Of positions or intake. [the layout's]")] = None,
+    units: Annotated[
+        list[str] | None,
+        option(
+            "Of a measure, as in rumination=min; or alone, of positions (m, cm, mm, ft) or of "
+            "what is weighed (kg, g, lb). Repeatable.",
+            value="[MEASURE=]UNIT",
+        ),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        option("Also write this numeric column, averaged. Repeatable.", value="NAME"),
+    ] = None,
     crs: Crs = None,
     every: Annotated[
         Duration, duration("The step of fixes made from lasting positions.")
     ] = Conversion.every,
     max_speed: Annotated[float | None, option("Drop faster jumps.", value="M/S")] = None,
     max_visit: Annotated[
-        float, option("Drop larger visits.", value="KG", min=0)
-    ] = Conversion.max_visit_kg,
+        float | None, option("Drop larger visits. [30, or 100 of water]", value="KG", min=0)
+    ] = None,
+    max_bin: Annotated[
+        int | None, option("The barn's highest Insentec bin. [inferred]", value="N", min=1)
+    ] = None,
 ) -> Conversion:
-    return Conversion(units, crs, every, max_speed, max_visit)
+    items = [item.strip() for typed in units or () for item in typed.split(",")]
+    bare = [item for item in items if "=" not in item]
+    for word in bare:
+        choices = ", ".join(BARE_UNITS)
+        require(word in BARE_UNITS, f"--units takes MEASURE=UNIT or one of {choices}, not {word!r}")
+    for name in keep or ():
+        require(name not in (*RESERVED, *OWN_COLUMNS), f"--keep: {name} is a column of our own")
+    return Conversion(
+        unit=bare[-1] if bare else None,
+        units=given_units(dict(item.split("=", 1) for item in items if "=" in item)),
+        keep=tuple(dict.fromkeys(keep or ())),
+        crs=crs,
+        every=every,
+        max_speed=max_speed,
+        max_visit_kg=max_visit,
+        max_bin=max_bin,
+    )
 
 
 def _selecting(
@@ -79,8 +111,13 @@ def refuse_unused(layout: str, records: str) -> None:
         "every": ("fixes",),
         "max_speed": ("fixes", "degrees"),
         "max_visit": ("visits",),
-        "skip_first": ("fixes", "degrees", "samples", "visits"),
+        "keep": ("samples", "visits", "milkings", "days"),
+        "skip_first": ("fixes", "degrees", "samples", "visits", "milkings"),
     }
+    if not layout.startswith("insentec"):
+        refuse_beside(f"on {layout}", "max_bin")
+    if records == "events":
+        refuse_beside(f"on {layout}", "units", "cow", "cow_from_name", "name_pattern", "date")
     refuse_beside(f"on {layout}", *(name for name, kinds in users.items() if records not in kinds))
 
 

@@ -1,24 +1,39 @@
 """The layouts of exports. Each module here lists its own as LAYOUTS, and is found by being here."""
 
 import importlib
+import os
 import pkgutil
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 from typing import Literal
 
 import polars as pl
 
+from cowtools.measures import Unit
+from cowtools.reading.formats.csv_cells import first_rows
 from cowtools.reading.names import plain
 from cowtools.reading.sources import Source
 from cowtools.tables.shapes import Shape
 
 # What a layout's rows are once converted. All have `cow`, and all but days have `time`.
-#   fixes    x, y, and an `end` if the position held for a while
-#   degrees  longitude, latitude
-#   samples  measures over an interval: `span` seconds, or else the usual step
-#   visits   intake, and any of seconds, end and bin
-#   days     date, intake
-Records = Literal["fixes", "degrees", "samples", "visits", "days"]
+#   fixes     x, y, and an `end` if the position held for a while
+#   degrees   longitude, latitude
+#   samples   measures over an interval: `span` seconds, or else the step of the time
+#   visits    measures, and any of seconds, end and bin
+#   milkings  milk and other measures
+#   days      date and measures
+Records = Literal["fixes", "degrees", "samples", "visits", "milkings", "days"]
+Theirs = Mapping[str, str]  # our name -> the file's
+
+
+@dataclass(frozen=True)
+class Mark:
+    """How a vendor says that a row is not to be used."""
+
+    dropped: str  # "dropped 3 ..."
+    headings: tuple[str, ...]
+    pattern: str
 
 
 @dataclass(frozen=True)
@@ -27,12 +42,23 @@ class Layout:
     records: Records
     shapes: tuple[Shape, ...]
     recognises: Callable[[Source], bool] | None = None  # None: any file that has the columns
-    header: tuple[str, ...] | None = None  # the names of a headerless file's columns
-    unit: str | None = None  # of positions or intake, if not metres or kilograms
-    convert: Callable[[pl.DataFrame], pl.DataFrame] = lambda rows: rows
-    from_name: Callable[[str], Mapping[str, str]] = lambda _: {}  # cells that a file's name holds
+    suits: Callable[[Set[str]], bool] = lambda _: True  # such a file, by all our names that it has
+    header: Callable[[Source], tuple[str, ...]] | None = None  # for a file that has none
     one_animal: bool = False  # a file may have no animal column
-    counts: tuple[str, ...] = ()  # measures of samples that add up over an hour, like steps
+    constants: Callable[[Source], Mapping[str, str]] = lambda _: {}  # cells in its name or titles
+
+    # Before the cells are judged:
+    marks: tuple[Mark, ...] = ()
+    mend: Callable[[pl.DataFrame, Theirs, str], pl.DataFrame] | None = None  # a whole named file's
+    also_reads: tuple[str, ...] = ()  # headings that `mend` needs
+    # And after:
+    convert: Callable[[pl.DataFrame], pl.DataFrame] = lambda rows: rows
+
+    takes_measures: bool = False  # any of the table of measures, found by their headings
+    length_unit: str | None = None  # of positions, if not metres
+    # Of the converted rows' measures, where not ours. None leaves it to their values.
+    units: Callable[[pl.DataFrame], Mapping[str, Unit | None]] = lambda _: {}
+    counts: tuple[str, ...] = ("steps",)  # measures of samples that are scaled to a whole hour
 
 
 def layouts() -> list[Layout]:
@@ -47,5 +73,26 @@ def layouts() -> list[Layout]:
 def mentions(*words: str) -> Callable[[Source], bool]:
     """Recognises a file by a line near its top that holds all these words."""
     return lambda source: any(
-        all(plain(word) in line for word in words) for line in map(plain, source.head[:50])
+        all(plain(word) in line for word in words) for line in map(plain, source.head[:51])
     )
+
+
+def stem(file: str) -> str:
+    return re.sub(r"(\.\w{1,7})?(\.gz)?$", "", os.path.basename(file), count=1)
+
+
+def either(*tests: Callable[[Source], bool]) -> Callable[[Source], bool]:
+    return lambda source: any(test(source) for test in tests)
+
+
+def cow_in_title(label: str) -> Callable[[Source], dict[str, str]]:
+    """Takes the cow from a line above the header, such as `label: 123` or `label,123`."""
+
+    def constants(source: Source) -> dict[str, str]:
+        for row in first_rows(source):
+            words = [word.strip() for cell in row for word in cell.split(":") if word.strip()]
+            if len(words) == 2 and plain(words[0]) == plain(label):
+                return {"cow": words[1]}
+        return {}
+
+    return constants

@@ -26,7 +26,12 @@ def _starts_with(kind: str) -> Callable[[Source], bool]:
 def _positions(kind: str, *header: str) -> Layout:
     shape = _shape(kind, X, Y, *([END] if "end" in header else []))
     return Layout(
-        f"cowview-{kind.lower()}", "fixes", shape, _starts_with(kind), LEAD + header, "cm"
+        f"cowview-{kind.lower()}",
+        "fixes",
+        shape,
+        _starts_with(kind),
+        header=lambda _: LEAD + header,
+        length_unit="cm",
     )
 
 
@@ -52,7 +57,7 @@ LAYOUTS = (
             Column("milliseconds", "amount"),
         ),
         _starts_with("PAA"),
-        (*LEAD, "length", "code", "distance", "periods", "milliseconds"),
+        header=lambda _: (*LEAD, "length", "code", "distance", "periods", "milliseconds"),
         convert=_seconds_by_use,
     ),
 )

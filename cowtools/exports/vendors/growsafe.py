@@ -5,11 +5,13 @@ from dataclasses import replace
 import polars as pl
 
 from cowtools.exports.vendors import Layout, mentions
-from cowtools.tables.shapes import COW, TIME, Column, Shape
+from cowtools.exports.vendors.generic import ARRIVES
+from cowtools.measures import GRAMS
+from cowtools.tables.shapes import COW, Column, Shape
 
 COLUMNS = (
     COW,
-    replace(TIME, spellings=("in",)),
+    replace(ARRIVES, spellings=("in",)),
     Column("intake", spellings=("consumptiong",)),
     Column("seconds", "duration", spellings=("durations",)),
     Column("bin", "text", "nothing", spellings=("equipid",)),
@@ -27,7 +29,7 @@ LAYOUTS = (
         "visits",
         (Shape("GrowSafe", COLUMNS, "time"),),
         mentions("animal_id", "consumption (g)"),
-        unit="g",
+        units=lambda _: {"intake": GRAMS},
         convert=_unread_tags,
     ),
 )

@@ -6,8 +6,13 @@ from cowtools.exports.vendors import Layout, mentions
 from cowtools.tables.shapes import COW, TIME, Column, Shape
 
 COLUMNS = (
-    *(COW, TIME, Column("rest", "duration", spellings=("lying",)), Column("standing", "duration")),
-    *(Column("steps", "amount"), Column("activity", "amount", spellings=("motionindex",))),
+    COW,
+    TIME,
+    Column("rest", "duration", spellings=("lying",)),
+    Column("standing", "duration"),
+    Column("steps", "amount"),
+    Column("activity", "amount", spellings=("motionindex",)),
+    Column("lying_bouts", "amount", "nothing", lenient=True),
 )
 
 LAYOUTS = (

@@ -1,0 +1,144 @@
+"""Whose rows they are, when no column is plainly the cow."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import polars as pl
+
+from cowtools import clock, notes
+from cowtools.errors import DataError
+from cowtools.exports.preparing import as_text
+from cowtools.exports.settings import Naming
+from cowtools.exports.vendors import stem
+from cowtools.reading.candidates import Guess, could_be
+from cowtools.reading.cells import tidy
+from cowtools.reading.names import Headed, Header, plain
+from cowtools.reading.sources import STDIN
+from cowtools.tables.columns import LINE, by_distinct
+from cowtools.tables.shapes import COW, Column
+
+NUMBERED = "(?:id|eid|no|nr|num|number|nummer|name|code|identifier|serial|serialnumber)"
+# Headings that name an animal, and then those that name what she wears.
+ID_HEADINGS = (
+    rf"(animal|cow|calf|steer|heifer|bull|individual|tier|kuh|vache|koe|vaca){NUMBERED}?",
+    rf"(device|collar|tag|eartag|transponder|responder|bolus|serial|eid|rfid|imei){NUMBERED}?"
+    rf"|(sensor|logger|unit|subject){NUMBERED}",
+)
+SUSPECT = f"{clock.HIDDEN}suspect "
+MOST_SUSPECTS = 8
+FEWEST_ROWS = 4  # of an animal, to tell anything by
+
+
+def id_heading(sample: pl.DataFrame) -> str | None:
+    """A column whose heading and cells are those of an ID, though not one of the usual ones."""
+    for pattern in ID_HEADINGS:
+        for cells in sample:
+            if re.fullmatch(pattern, plain(cells.name)) and could_be(COW, cells):
+                return cells.name
+    return None
+
+
+def from_name(file: str, naming: Naming) -> str:
+    found = re.search(naming.name_pattern or ".+", stem(file))
+    cow = found and found[bool(found.groups())]
+    if file == STDIN or not cow:
+        raise DataError(f"{file} has no cow in its name; give --cow ID, or --col cow=NAME")
+    notes.name("took the cow from the file's name", [cow])
+    return cow
+
+
+def refuse_row_numbers(header: Header, heading: str) -> None:
+    """A column called `id` may count the rows, and would make a cow of each."""
+    if plain(heading) == "id" and "cow" not in header.reading.named_columns:
+        numbers = tidy(header.sample[heading]).cast(pl.Int64, strict=False)
+        others = header.sample.drop(heading)
+        counts = len(numbers) >= 10 and (numbers.diff().slice(1) == 1).fill_null(False).all()
+        timed = (cells for cells in others if could_be(Column("time", "time"), cells))
+        if counts and any(cells.is_unique().all() for cells in timed):
+            raise DataError(
+                f"{header.file}: the column {heading} numbers the rows, so it is not the cow; "
+                "give --col cow=NAME, or for one animal --cow-from-name"
+            )
+
+
+@dataclass
+class IdColumn:
+    """Chooses, for a whole run, between a column such as device_id and the files' names.
+
+    Files that hold one ID each are named as if they had none.
+    """
+
+    naming: Naming
+    is_cow: bool | None = None
+
+    def cows(self, ids: pl.Series, header: Header, seen: set[str]) -> pl.Series:
+        """The cow of each row. `seen` gathers this file's IDs."""
+        ids = by_distinct(as_text(ids), tidy)
+        seen.update(ids.drop_nulls().unique())
+        if self.is_cow is None:
+            self.is_cow = len(seen) > 1 or header.file == STDIN
+        if self.is_cow:
+            notes.name("took the cow from the column", [ids.name])
+            return ids
+        if len(seen) > 1:
+            raise _several(header, ids.name)
+        return pl.repeat(from_name(header.file, self.naming), len(ids), eager=True)
+
+
+def suspects(unused: pl.DataFrame) -> list[Column]:
+    """Columns that could be IDs under any heading, to be read and shown to `refuse_several`."""
+    # One of a numbered set, such as a column for each satellite, is no ID.
+    stems = Counter(re.sub(r"_\d+$", "", name) for name in unused.columns)
+    single = (unused[name] for name, count in stems.items() if count == 1 and name in unused)
+    names = [cells.name for cells in single if could_be(COW, cells) and not cells.has_nulls()]
+    names.sort(key=lambda name: unused[name].n_unique())
+    return [
+        Headed(SUSPECT + name, "text", "nothing", headings=(name,))
+        for name in names[:MOST_SUSPECTS]
+    ]
+
+
+def refuse_several(rows: pl.DataFrame, header: Header) -> None:
+    """Refuse rows, by cow and time, that were given to one animal and cannot be one's."""
+    values = pl.exclude(LINE, f"^{SUSPECT}.*$")
+    clashes = rows.select(values).n_unique() - rows.select("cow", "time").n_unique()
+    for column in (name for name in rows.columns if name.startswith(SUSPECT)):
+        if _parts_animals(rows, column, clashes):
+            raise _several(header, column.removeprefix(SUSPECT))
+    if clashes >= max(rows.height / 3, FEWEST_ROWS):
+        raise DataError("the rows share their times, as if of several animals; give --col cow=NAME")
+
+
+def _parts_animals(rows: pl.DataFrame, column: str, clashes: int) -> bool:
+    """Whether a column parts the rows into series that run side by side."""
+    series = ["cow", column]
+    if not rows["cow"].n_unique() < rows.select(series).n_unique() <= rows.height / 2:
+        return False
+    if clashes >= rows.height / 3:
+        return rows.select(*series, "time").n_unique() >= 0.9 * rows.height
+    takes_turns = (pl.col(column) != pl.col(column).shift()).over("cow").mean() >= 0.25
+    long = rows.height >= FEWEST_ROWS * rows.select(series).n_unique()
+    if not long or not rows.select(takes_turns).item():
+        return False
+    # A state, such as a fix's quality, also takes turns, but keeps no time and no place of its own.
+    step = pl.col("time").diff().dt.total_seconds().over(series)
+    usual = step.median().over(series)
+    value = pl.col(column).cast(pl.Int64, strict=False)
+    is_clock = (value == clock.wall("time").dt.minute()) | (value == pl.col("time").dt.second())
+    punctual = ((step - usual).abs() <= usual / 10).mean() >= 0.8
+    in_blocks = pl.col(column).sort_by(LINE).rle_id().max() < 2 * pl.struct(series).n_unique()
+    signs = [punctual & (step.median() < 20 * 3600) & ~is_clock.fill_null(False).all(), in_blocks]
+    if place := [name for name in ("x", "y", "longitude", "latitude") if name in rows]:
+        own = pl.sum_horizontal(pl.col(place).diff().over(series).abs())
+        merged = pl.sum_horizontal(pl.col(place).diff().over("cow").abs())
+        signs.append(3 * own.mean() < merged.mean())
+    return bool(rows.select(pl.any_horizontal(signs)).item())
+
+
+def _several(header: Header, heading: str) -> DataError:
+    option = Guess("cow", heading, hinted=True).option(header.reading)
+    return DataError(
+        f"the rows seem to be of several animals, which the column {heading} tells apart; "
+        f"give {option}, or --cow-from-name if each file is one animal's"
+    )

@@ -1,0 +1,119 @@
+"""Telling an export's layout, or what keeps a file from having one."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from cowtools.errors import DataError, UsageError
+from cowtools.exports import animals, books, measuring, vendors
+from cowtools.exports.preparing import with_constants
+from cowtools.exports.settings import Conversion, Naming
+from cowtools.exports.vendors import Layout
+from cowtools.reading import reader
+from cowtools.reading.names import Fit, Header
+from cowtools.reading.sources import Source
+from cowtools.tables.settings import Reading
+from cowtools.tables.shapes import Shape
+
+
+class Unreadable(DataError):
+    """A file lacks columns. `report` says so for --check."""
+
+    def __init__(self, header: Header, layout: Layout, fit: Fit, is_sure: bool) -> None:
+        lacking = ", ".join("measure" if len(e) > 3 else e[0].name for e in fit.lacks)
+        advice = header.how_to_name(fit)
+        verdict = "is" if is_sure else "is in no layout that cow-read knows. The nearest is"
+        super().__init__(
+            f"{header.file} {verdict} {layout.name}, but it has no {lacking} column "
+            f"(it has {header.shown}); {advice}"
+        )
+        likely = (f"{g.ours}={g.theirs}" for some in header.guesses(fit) for g in some[:5])
+        self.report = {
+            "layout": layout.name if is_sure else f"none; the nearest is {layout.name}",
+            "files": f"1: {header.file}",
+            "headings": ", ".join(header.names),
+            "columns": shown(fit.theirs) or "none",
+            "lacks": lacking,
+            "candidates": ", ".join(likely) or "none",
+            "advice": advice,
+        }
+
+
+def shown(theirs: vendors.Theirs) -> str:
+    return ", ".join(
+        ours if ours == name else f"{ours}={name}"
+        for ours, name in theirs.items()
+        if not ours.startswith(animals.SUSPECT)
+    )
+
+
+def named(name: str) -> Layout:
+    layouts = {layout.name: layout for layout in vendors.layouts()}
+    if name not in layouts:
+        names = ", ".join(sorted([*layouts, *books.LAYOUTS]))
+        raise UsageError(f"--format: {name!r} is none of {names}")
+    return layouts[name]
+
+
+def recognise(source: Source, reading: Reading, naming: Naming, settings: Conversion) -> Layout:
+    layouts = vendors.layouts()
+    for layout in layouts:
+        if layout.recognises and layout.recognises(source):
+            return layout
+    generic = [layout for layout in layouts if not layout.recognises]
+    header = peek(source, generic, reading, settings)
+    if not header.names:
+        return named("fixes")
+    if naming.date and "date" not in reading.named_columns:
+        header = with_columns(header, {"date": str(naming.date)})
+    options = [(lay, shape) for lay in generic for shape in measuring.shapes(lay, header, settings)]
+    header.check_named([shape for _, shape in options])
+    fits = [
+        (layout, _fit(header, layout, shape, naming))
+        for layout, shape in options
+        if shape.names >= reading.named_columns.keys()
+    ]
+    if not fits:
+        raise UsageError(f"--col: no layout has all of {', '.join(reading.named_columns)}")
+    found = {name for _, fit in fits for name in fit.theirs}
+    fits = [(layout, fit) for layout, fit in fits if layout.suits(found)] or fits
+    layout, fit = min(fits, key=lambda each: _distance(header, each[1]))
+    if fit.lacks:
+        raise Unreadable(header, layout, fit, is_sure=False)
+    return layout
+
+
+def peek(source: Source, layouts: list[Layout], reading: Reading, settings: Conversion) -> Header:
+    """A source's header, among whose known names are those of the measures."""
+    nothing = Header(source.name, (), pl.DataFrame(), replace(reading, columns={}))
+    shapes = [shape for lay in layouts for shape in measuring.shapes(lay, nothing, settings)]
+    return reader.peek(source, shapes, reading)
+
+
+def with_columns(header: Header, constants: dict[str, str]) -> Header:
+    sample = with_constants(header.sample, constants)
+    return replace(header, names=sample.columns, sample=sample)
+
+
+def _fit(header: Header, layout: Layout, shape: Shape, naming: Naming) -> Fit:
+    """A fit that does not lack the cow if something else can supply her."""
+    fit = header.fit(shape)
+    supplied = naming.cow or naming.cow_from_name or animals.id_heading(header.sample)
+    if supplied or (layout.one_animal and len(fit.lacks) == 1):
+        return replace(fit, lacks=[either for either in fit.lacks if either[0].name != "cow"])
+    if layout.one_animal:
+        guesses = zip(fit.lacks, header.guesses(fit), strict=True)
+        lacks = [e for e, some in guesses if e[0].name != "cow" or (some and some[0].hinted)]
+        return replace(fit, lacks=lacks)
+    return fit
+
+
+def _distance(header: Header, fit: Fit) -> tuple[bool, int, int, int]:
+    """Least for a whole fit; then for one whose every lack has a likely candidate."""
+    if not fit.lacks:
+        return False, 0, 0, 0
+    guesses = header.guesses(fit)
+    hopeless = sum(not some for some in guesses)
+    unhinted = sum(not (some and some[0].hinted) for some in guesses)
+    explained = len(fit.theirs) + len(guesses) - unhinted
+    return True, hopeless, unhinted - explained, len(fit.lacks)
