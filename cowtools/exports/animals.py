@@ -8,13 +8,13 @@ import polars as pl
 
 from cowtools import clock, notes
 from cowtools.errors import DataError
-from cowtools.exports.preparing import as_text
 from cowtools.exports.settings import Naming
 from cowtools.exports.vendors import stem
 from cowtools.reading.candidates import Guess, could_be
 from cowtools.reading.cells import tidy
 from cowtools.reading.names import Headed, Header, plain
 from cowtools.reading.sources import STDIN
+from cowtools.reading.typed import as_text
 from cowtools.tables.columns import LINE, by_distinct
 from cowtools.tables.shapes import COW, Column
 

@@ -9,6 +9,7 @@ from cowtools import notes
 from cowtools.exports.vendors import Layout, Theirs
 from cowtools.reading.cells import Cells, Role, Roles, tidy
 from cowtools.reading.names import plain
+from cowtools.reading.typed import as_text
 from cowtools.tables.columns import LINE, by_distinct
 
 CowOf = Callable[[pl.DataFrame], pl.Series]
@@ -69,10 +70,6 @@ class Prepared:
             unplaced = tidy(as_text(cells[self.theirs["latitude"]])).is_null()
             cells = _without(cells, unplaced, "row{s} without a fix")
         return cells
-
-
-def as_text(cells: pl.Series) -> pl.Series:
-    return cells.cast(pl.String)
 
 
 def helpers(layout: Layout) -> set[str]:
