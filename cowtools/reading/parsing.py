@@ -1,5 +1,6 @@
 """From one file's cells to typed rows under our names."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import polars as pl
@@ -15,6 +16,7 @@ from cowtools.reading.values.times import TimeReader
 from cowtools.tables.columns import LINE, by_distinct
 from cowtools.tables.shapes import NUMERIC, Column, Shape
 
+MOST_REMEMBERED = 100_000  # distinct cells of a column
 DTYPES: dict[str, pl.DataType] = {
     "text": pl.String(),
     "choice": pl.String(),
@@ -42,6 +44,7 @@ class Parser:
         self.numbers = NumberReader(faults.reading.decimal, decimal_comma_likely)
         # Lenient columns learn the decimal mark from the others, but teach them nothing.
         self.lenient_numbers = NumberReader(faults.reading.decimal, decimal_comma_likely)
+        self.clean_text: defaultdict[str, set[str]] = defaultdict(set)
 
     def parse(self, cells: pl.DataFrame, match: Match) -> pl.DataFrame | None:
         """Typed rows; None if their times cannot be told until more rows have been seen."""
@@ -112,10 +115,22 @@ class Parser:
             values = by_distinct(typed.as_text(cells), lambda some: tidy(some).str.to_lowercase())
             problems = [(~values.is_in(column.choices), f"is none of {', '.join(column.choices)}")]
         else:
-            values = by_distinct(typed.as_text(cells), tidy)
-            if column.name in ("cow", "tag"):
-                ids.refuse_rounded(values, chunk[LINE], cells.name, self.faults)
+            values = self._read_text(column, cells, chunk[LINE])
         return [values.alias(column.name)], cells, problems
+
+    def _read_text(self, column: Column, cells: pl.Series, lines: pl.Series) -> pl.Series:
+        """Most chunks hold only cows that have been seen, and found to need no tidying."""
+        text = typed.as_text(cells)
+        distinct = text.unique().drop_nulls()
+        clean = self.clean_text[column.name]
+        if clean.issuperset(distinct.to_list()):
+            return text
+        values = by_distinct(text, tidy)
+        if column.name in ("cow", "tag"):
+            ids.refuse_rounded(values, lines, cells.name, self.faults)
+        if len(clean) < MOST_REMEMBERED:
+            clean.update(distinct.filter(tidy(distinct) == distinct))
+        return values
 
     def _emptied(self, values: pl.Series, problems: Problems, header: str) -> pl.Series:
         named = (cells.alias(problem) for cells, problem in problems)

@@ -11,7 +11,7 @@ LINE = f"{clock.HIDDEN}line"  # where in its file a row stood
 
 def by_distinct(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """Convert each distinct cell once: a column of cows or dates has few."""
-    distinct = cells.drop_nulls().unique(maintain_order=True)
+    distinct = cells.unique(maintain_order=True).drop_nulls()
     converted = convert(distinct)
     if converted.dtype == pl.String and converted.equals(distinct):
         return cells

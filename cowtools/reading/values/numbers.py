@@ -1,5 +1,6 @@
 """Numbers, with decimal points or decimal commas."""
 
+import numpy as np
 import polars as pl
 
 from cowtools.reading import typed
@@ -43,7 +44,7 @@ class NumberReader:
                 parsed, problems = self._from_text(tidy(text), column, comma)
             values = parsed if values is None else values.fill_null(parsed)
         assert values is not None
-        if not values.is_finite().all():
+        if np.isnan(values.sum()):  # quicker than asking each
             values = values.fill_nan(None)
         problems += _out_of_range(values, column)
         return values, problems
