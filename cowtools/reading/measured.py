@@ -8,19 +8,25 @@ import polars as pl
 
 from cowtools import notes
 from cowtools.errors import DataError
-from cowtools.measures import MEASURES, SECONDS, Measure, Unit
+from cowtools.measures import MEASURES, SECONDS, USES, Measure, Unit
 from cowtools.reading.names import plain
 
 BEFORE = "(?:daily|total)?"
 AFTER = "(?:(?:per)?(?:day|d|24h|2h|hour|h))?"  # as in "Rumination (min/day)"
 FEWEST_HOURS = 24  # of data, for its values to say anything of their unit
-# These headers have always meant our units, so they do wherever the values allow it.
-PRESUMED_OURS = {*map(plain, MEASURES), "resting", "eating", "alleys", "inalley", "inalleys"}
-PRESUMED_OURS |= {"feedintake", "dmi"}
+# The columns of cowtools(7) are read even where their values fit no unit: a study may be of calves.
+ALWAYS_READ = {*USES, "resting", "eating", "alleys", "inalley", "inalleys"}
+ALWAYS_READ |= {"intake", "feedintake", "dmi"}
+# These headers mean our units wherever the values allow it.
+PRESUMED_OURS = {*map(plain, MEASURES), *ALWAYS_READ}
 
 
 class UnknownUnit(DataError):
     """Neither the header, the options nor the values say what a column is measured in."""
+
+    def __init__(self, message: str, possible: Sequence[Unit]) -> None:
+        super().__init__(message)
+        self.possible = possible
 
 
 @dataclass(frozen=True)
@@ -83,11 +89,12 @@ def unit_of(column: Heading, cows: pl.Series, values: pl.Series, hours: pl.Serie
     if column.unit is not None or measure.typical is None:
         return column.unit or measure.unit
     rows = pl.DataFrame({"cow": cows, "value": values, "hours": hours}).drop_nulls()
-    presumed = plain(column.header) in PRESUMED_OURS
+    header = plain(column.header)
+    presumed = header in PRESUMED_OURS
     if rows.is_empty() or (presumed and measure.is_amount and rows["hours"].sum() < FEWEST_HOURS):
         return measure.unit
     typical, possible = _possible_units(measure, rows)
-    if presumed and measure.unit in possible:
+    if (presumed and measure.unit in possible) or (not possible and header in ALWAYS_READ):
         return measure.unit
     if len(possible) == 1:
         if len(measure.units) > 1:
@@ -98,7 +105,8 @@ def unit_of(column: Heading, cows: pl.Series, values: pl.Series, hours: pl.Serie
     verdict = f"could be in {names}" if possible else f"fits no unit of a cow's {measure.topic}"
     raise UnknownUnit(
         f"{column.header} is typically {typical:.4g}{' a day' * measure.is_amount}, which "
-        f"{verdict}; give its unit, as in --units {measure.name}={example}"
+        f"{verdict}; give its unit, as in --units {measure.name}={example}",
+        possible,
     )
 
 

@@ -1,0 +1,59 @@
+"""A herd's measures by the hour or the day, gathered from any number of files.
+
+Cows are numbered by their place in `Records.cows`. Hours and days count from 1970, on the clock
+as it was written.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from cowtools.arrays import Bools, Floats, Ints
+from cowtools.measures import Measure, Unit
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Where the measurements in one file stop."""
+
+    file: str
+    hours: Ints  # the distinct hours at which a measured row ends
+    offset_minutes: int | None  # of its latest row
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One measure's rows, by cow and time, with no two for the same time."""
+
+    measure: Measure
+    unit: Unit  # the farmer's. The values are in ours.
+    is_hourly: bool
+    cow: Ints
+    hour: Ints  # at which the row starts
+    value: Floats  # for one hour or one day; NaN for an empty cell
+    endings: list[Ending]
+    disputed: pl.DataFrame  # cow, day: files differed, and the larger amount was taken
+
+    def only(self, kept: Bools) -> Self:
+        return replace(self, cow=self.cow[kept], hour=self.hour[kept], value=self.value[kept])
+
+
+@dataclass(frozen=True)
+class Records:
+    cows: pl.Series
+    readings: list[Readings]
+    tagged: pl.DataFrame  # cow, day: her tag wrote a row, even if it measured nothing
+    groups: pl.DataFrame  # cow, day, group
+    unused: list[str] = field(default_factory=list)  # why each measure that was found is not here
+    problems: list[str] = field(default_factory=list)  # the inputs that had to be left out
+
+    def until(self, hour: int) -> Self:
+        """What had been measured when that hour began."""
+        cut = [r.only(r.hour + (1 if r.is_hourly else 24) <= hour) for r in self.readings]
+        return replace(
+            self,
+            readings=[readings for readings in cut if np.isfinite(readings.value).any()],
+            tagged=self.tagged.filter(pl.col("day") * 24 < hour),
+        )
