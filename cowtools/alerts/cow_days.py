@@ -1,0 +1,154 @@
+"""The cow-days that have data, and walking through them a day at a time.
+
+Every array in this package has a row for each of these cow-days, so that time and memory follow
+the data, and not the span of its dates. Days count from 1970.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cowtools import arrays
+from cowtools.arrays import Bools, Floats, Ints
+
+DAY_BITS = 24  # a key holds the cow above the day
+EPOCH = dt.date(1970, 1, 1)
+
+
+def to_date(day: int) -> dt.date:
+    return EPOCH + dt.timedelta(int(day))
+
+
+def to_day(date: dt.date) -> int:
+    return (date - EPOCH).days
+
+
+def key(cow: Ints, day: Ints) -> Ints:
+    """One number that sorts by cow, and then by day."""
+    return (cow << DAY_BITS) + day + (1 << DAY_BITS - 1)
+
+
+def from_key(keys: Ints) -> tuple[Ints, Ints]:
+    return keys >> DAY_BITS, (keys & (1 << DAY_BITS) - 1) - (1 << DAY_BITS - 1)
+
+
+def median(values: Floats, fewest: int = 1) -> Floats:
+    """Along the last axis, of the known values; NaN with fewer than `fewest`."""
+    ordered = np.sort(values, axis=-1)
+    count = (ordered == ordered).sum(axis=-1, dtype=np.int32)
+    starts = np.arange(0, ordered.size, values.shape[-1]).reshape(count.shape)
+    flat = ordered.reshape(-1)
+    middle = (flat[starts + np.maximum(count - 1, 0) // 2] + flat[starts + count // 2]) / 2
+    return np.where(count >= fewest, middle, np.nan)
+
+
+@dataclass(frozen=True)
+class Today:
+    """The cows who have data on one day."""
+
+    day: int
+    rows: Ints
+    cows: Ints
+    groups: Ints  # those that have a cow today
+    member: Ints  # for each cow, her place in `groups`
+    seat: Ints  # and her place in her group
+
+    def by_group(self, values: Floats, fewest: int = 1) -> Floats:
+        """From [cow, channel] to each group's median, [group, channel]."""
+        shape = (len(self.groups), values.shape[1], self.seat.max() + 1)
+        seated = np.full(shape, np.nan, values.dtype)
+        seated[self.member, :, self.seat] = values
+        return median(seated, fewest)
+
+    def count(self, values: Floats) -> Ints:
+        """From [cow, channel] to how many are known in each group."""
+        return np.add.reduceat(values == values, np.flatnonzero(self.seat == 0), dtype=np.int64)
+
+    def of_herd(self, values: Floats, fewest: int = 1) -> Floats:
+        """For each cow, the median of her group."""
+        return self.by_group(values, fewest)[self.member]
+
+
+@dataclass(frozen=True)
+class CowDays:
+    """By cow, and then by day."""
+
+    cow: Ints
+    day: Ints
+    group: Ints
+
+    def __len__(self) -> int:
+        return len(self.cow)
+
+    @cached_property
+    def keys(self) -> Ints:
+        return key(self.cow, self.day)
+
+    @cached_property
+    def is_first(self) -> Bools:
+        return np.diff(self.cow, prepend=-1) != 0
+
+    @cached_property
+    def follows(self) -> Bools:
+        """Whether the row before is her day before."""
+        return np.diff(self.keys, prepend=-2) == 1
+
+    @cached_property
+    def rank(self) -> Ints:
+        """How many days of hers came before."""
+        rows = np.arange(len(self))
+        return rows - np.maximum.accumulate(rows * self.is_first)
+
+    def find(self, cow: Ints, day: Ints) -> Ints:
+        """The row of each cow and day; -1 if there is none."""
+        wanted = key(cow, day)
+        rows = np.minimum(np.searchsorted(self.keys, wanted), len(self) - 1)
+        return np.where(self.keys[rows] == wanted, rows, -1)
+
+    def changed(self, values: Ints) -> Bools:
+        """Where a value differs from that of her last day."""
+        return (np.diff(values, prepend=values[:1]) != 0) & ~self.is_first
+
+    def first_day_of_run(self, holds: Bools) -> Ints:
+        """For each row on which something holds, the day since which it has."""
+        begins = holds & ~(self.follows & np.roll(holds, 1))
+        return self.day[np.maximum.accumulate(np.arange(len(self)) * begins)]
+
+    def earlier_mean(self, values: Floats, days: int) -> Floats:
+        """The mean of the known values on her last so many days with data; NaN if there are none."""
+        rows = np.arange(len(self))
+        start = rows - np.minimum(self.rank, days)
+
+        def total(terms: Floats | Bools, dtype: type) -> Floats:
+            running = np.zeros((len(self) + 1, *terms.shape[1:]), dtype)
+            np.cumsum(terms, axis=0, dtype=dtype, out=running[1:])
+            return np.asarray(running[:-1] - running[start])
+
+        known = values == values
+        mean = total(np.where(known, values, 0), np.float64) / total(known, np.int32)
+        return np.where(np.isfinite(mean), mean, np.nan).astype(values.dtype)
+
+    def walk(self, wanted: Bools) -> Iterator[Today]:
+        """Each day in turn, with its wanted rows."""
+        rows = np.flatnonzero(wanted)
+        if not len(rows):
+            return
+        rows = rows[np.lexsort((self.group[rows], self.day[rows]))]
+        day, group = self.day[rows], self.group[rows]
+        new_day = np.diff(day, prepend=day[0] - 1) != 0
+        new_group = new_day | (np.diff(group, prepend=-1) != 0)
+        member = np.cumsum(new_group) - 1
+        seat = np.arange(len(rows)) - np.flatnonzero(new_group)[member]
+        for start, stop in zip(*arrays.runs(new_day), strict=True):
+            today = slice(start, stop)
+            yield Today(
+                day=int(day[start]),
+                rows=rows[today],
+                cows=self.cow[rows[today]],
+                groups=group[today][new_group[today]],
+                member=member[today] - member[start],
+                seat=seat[today],
+            )

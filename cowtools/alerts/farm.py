@@ -1,0 +1,126 @@
+"""All that the kinds have to go by: each measure by cow-day, and the herd book."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from cowtools.alerts import clocks, cow_days, streams, stuck
+from cowtools.alerts.book import Book
+from cowtools.alerts.cow_days import CowDays
+from cowtools.alerts.settings import AlertSettings
+from cowtools.alerts.streams import Stream
+from cowtools.arrays import Bools, Floats, Ints
+from cowtools.errors import DataError
+from cowtools.tables.records import Readings, Records
+
+LAG_DAYS = 1  # by which one input may end before another, and have no outage
+
+
+@dataclass(frozen=True)
+class Farm:
+    cows: pl.Series
+    cow_days: CowDays
+    streams: list[Stream]
+    stuck: stuck.Stuck
+    book: Book
+    strays: list[tuple[Stream, clocks.Clock]]
+    settings: AlertSettings
+
+    @property
+    def last_day(self) -> int:
+        """The herd's, whether it is over or not."""
+        return max((stream.until - 1) // 24 for stream in self.streams)
+
+    def worrying(self, kind: str) -> list[Stream]:
+        return [stream for stream in self.streams if kind in stream.measure.worries]
+
+    def starts_again(self) -> Bools:
+        """The cow-days on which she has just calved, or been dried off."""
+        days = self.cow_days
+        return days.changed(self.book.says("new_starts", days.cow, days.day))
+
+    def days_in_milk(self) -> Ints:
+        """Very many, if no calving is recorded."""
+        days = self.cow_days
+        return np.asarray(days.day - self.book.says("calved", days.cow, days.day))
+
+
+def assemble(records: Records, events: pl.DataFrame | None, settings: AlertSettings) -> Farm:
+    book = Book(records.cows, events, records.groups)
+    timed = [(readings, clocks.read_clock(readings)) for readings in records.readings]
+    end = max(clock.until for _, clock in timed)
+    if settings.date:
+        end = _end_of_date(timed, settings)
+    days = _cow_days(records, book, last=cow_days.to_day(settings.date) if settings.date else None)
+    laid_out = [
+        Stream(
+            measure=readings.measure,
+            given_in=readings.unit,
+            cow_days=days,
+            values=_values(readings, days, book),
+            until=_due_until(clock, end, readings.is_hourly, is_past=bool(settings.date)),
+        )
+        for readings, clock in timed
+    ]
+    repeating = stuck.find(days, laid_out)
+    is_broken = (repeating.hours > 0) & ~repeating.is_still
+    broken = stuck.sensors(laid_out) if is_broken.any() else []
+    laid_out = [
+        replace(s, values=np.where(is_broken[:, None], np.nan, s.values)) if s in broken else s
+        for s in laid_out
+    ]
+    strays = [
+        (stream, clock)
+        for stream, (_, clock) in zip(laid_out, timed, strict=True)
+        if clock.strays.height and clock.until <= end and not _is_over(clock, settings)
+    ]
+    return Farm(records.cows, days, laid_out, repeating, book, strays, settings)
+
+
+def _is_over(clock: clocks.Clock, settings: AlertSettings) -> bool:
+    """Whether the date that is asked for came before any of the stray rows."""
+    return bool(settings.date and cow_days.to_day(settings.date) * 24 < clock.until)
+
+
+def _end_of_date(timed: list[tuple[Readings, clocks.Clock]], settings: AlertSettings) -> int:
+    assert settings.date
+    start = cow_days.to_day(settings.date) * 24
+    first = min(readings.hour.min() for readings, _ in timed)
+    until = max(clock.until for _, clock in timed)
+    has_strays = any(start // 24 in clock.strays["day"] for _, clock in timed)
+    if first >= start + 24 or (until <= start and not has_strays):
+        raise DataError(f"the input has nothing for {settings.date}; choose another --date")
+    return min(until, start + 24) if until > start else start + 24
+
+
+def _due_until(clock: clocks.Clock, end: int, is_hourly: bool, is_past: bool) -> int:
+    """An input that ends well before the others has an outage, which lasts as long as they do."""
+    days_behind = end // 24 - clock.until // 24
+    if days_behind > LAG_DAYS or (is_past and clock.until <= end - 24):
+        return end if is_hourly else end // 24 * 24
+    return min(clock.until, end if is_hourly else -(-end // 24) * 24)
+
+
+def _cow_days(records: Records, book: Book, last: int | None) -> CowDays:
+    """Those on which a cow who has not left shows in any input."""
+    keys = [cow_days.key(records.tagged["cow"].to_numpy(), records.tagged["day"].to_numpy())]
+    for readings in records.readings:
+        measured = cow_days.key(readings.cow, readings.hour // 24)[np.isfinite(readings.value)]
+        keys.append(measured[np.diff(measured, prepend=-1) != 0])
+    cow, day = cow_days.from_key(np.unique(np.concatenate(keys)))
+    wanted = ~book.says("has_left", cow, day)
+    if last is not None:
+        wanted &= day <= last
+    if not wanted.any():
+        raise DataError(
+            "no cow who is still in the herd has any data, so there can be no all-clear"
+        )
+    return CowDays(cow[wanted], day[wanted], book.group(cow[wanted], day[wanted]))
+
+
+def _values(readings: Readings, days: CowDays, book: Book) -> Floats:
+    values = streams.lay_out(readings, days)
+    if "milk" in readings.measure.worries:
+        values[book.says("is_dry", days.cow, days.day)] = np.nan
+    return values

@@ -1,0 +1,155 @@
+"""A measure laid out by cow-day, and its value for each day."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cowtools.alerts.cow_days import CowDays, median
+from cowtools.arrays import Bools, Floats, Ints
+from cowtools.measures import GRAMS, SECONDS, Measure, Unit
+from cowtools.tables.records import Readings
+
+PROFILE_DAYS = 10
+OFTEN = 0.3  # an hour that she has data for on fewer of her days is not missed
+WHOLE_DAY = 0.75  # of her usual hours
+FEWEST_HOURS = 12  # for a first day to be whole
+PEAK_HOURS = 6  # a day's peak is the median of so many highest hours
+FLOOR = 0.05  # of a typical amount, so that a day of nothing has a logarithm
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    measure: Measure
+    given_in: Unit
+    cow_days: CowDays
+    values: Floats  # [cow-day, slot], NaN where unknown; a day has 24 slots or one
+    until: int  # the hour up to which the herd should have it
+
+    @property
+    def is_hourly(self) -> bool:
+        return bool(self.values.shape[1] > 1)
+
+    @property
+    def last_whole_day(self) -> int:
+        return self.until // 24 - 1
+
+    @cached_property
+    def known(self) -> Bools:
+        return np.asarray(self.values == self.values)
+
+    @cached_property
+    def slots_seen(self) -> Ints:
+        return np.asarray(self.known.sum(axis=1))
+
+    @cached_property
+    def usually_known(self) -> Bools:
+        """Hours that are always missing, for milking or a tag's sleep, are not expected."""
+        if self.known.all():
+            return np.broadcast_to(~self.cow_days.is_first[:, None], self.known.shape)
+        seen = np.where(self.slots_seen[:, None] > 0, self.known, np.float32("nan"))
+        return self.cow_days.earlier_mean(seen, PROFILE_DAYS) >= OFTEN
+
+    @cached_property
+    def is_whole(self) -> Bools:
+        """Whether enough of the day was seen to say that she is well."""
+        if not self.is_hourly:
+            return self.known[:, 0]
+        usual = self.usually_known.sum(axis=1)
+        return np.asarray(self.slots_seen >= np.where(usual, WHOLE_DAY * usual, FEWEST_HOURS))
+
+    @cached_property
+    def filled(self) -> Floats:
+        """An hour that was not seen counts as her mean for that hour: evidence of nothing."""
+        if not self.is_hourly or self.known.all():
+            return self.values
+        profile = self.cow_days.earlier_mean(self.values, PROFILE_DAYS)
+        hourly_mean = _mean(profile)
+        hourly_mean = np.where(np.isnan(hourly_mean), _mean(self.values), hourly_mean)
+        usual = np.where(np.isnan(profile), hourly_mean[:, None], profile)
+        return np.where(self.known | (self.slots_seen == 0)[:, None], self.values, usual)
+
+    @cached_property
+    def daily(self) -> Floats:
+        """For each day on which she was seen at all."""
+        if not self.is_hourly:
+            return self.values[:, 0].astype(float)
+        if self.measure.over_a_day == "peak":
+            highest = -np.sort(-self.values, axis=1)[:, :PEAK_HOURS]
+            return median(highest, PEAK_HOURS).astype(float)
+        total = self.filled.sum(axis=1, dtype=float)
+        return np.asarray(total if self.measure.is_amount else total / 24)
+
+    @cached_property
+    def ends_in_a_part_day(self) -> bool:
+        """Daily amounts carry no sign of being unfinished, but that most cows' are low."""
+        if self.is_hourly or not self.measure.is_amount:
+            return False
+        last = self.cow_days.day == self.last_whole_day
+        shares = (self.daily / self.cow_days.earlier_mean(self.daily, PROFILE_DAYS))[last]
+        return bool((shares < WHOLE_DAY).sum() > np.isfinite(shares).sum() / 2)
+
+    @cached_property
+    def is_ratio(self) -> bool:
+        """Whether its changes are shares. Those of a temperature, or a signed index, are not."""
+        return self.measure.over_a_day != "peak" and not (self.values < 0).any()
+
+    @cached_property
+    def scaled(self) -> Floats:
+        """`daily`, on a scale on which a change means the same for every cow."""
+        if not self.is_ratio:
+            return self.daily
+        positive = self.daily > 0
+        if not positive.any():
+            return self.daily
+        days = self.cow_days.day
+        at_first = np.median(self.daily[positive & (days == days[positive].min())])
+        return np.asarray(np.log(np.maximum(self.daily, FLOOR * at_first)))
+
+    def unscaled(self, value: Floats) -> Floats:
+        return np.exp(value) if self.is_ratio else value
+
+    @cached_property
+    def swing(self) -> Floats:
+        """How much it usually varies over her day: a yardstick for a sensor of unknown units."""
+        return self.cow_days.earlier_mean(self.filled.std(axis=1), PROFILE_DAYS)
+
+    def size_of(self, change: float, sign: int) -> Floats:
+        """On the scale of `scaled`, for each cow-day: a change of a share, or of so many degrees."""
+        size: Floats | float = change
+        if self.is_ratio:
+            size = abs(np.log1p(sign * change))
+        elif self.measure.over_a_day != "peak":
+            size = np.fmax(change * self.swing, 1e-6)
+        return np.broadcast_to(size, len(self.values))
+
+    @property
+    def unit(self) -> Unit:
+        """The farmer's own, unless nobody thinks in it."""
+        if self.given_in in (SECONDS, GRAMS):
+            return self.measure.spoken_in or self.measure.unit
+        return self.given_in
+
+    def shown(self, values: Floats) -> Floats:
+        return values / self.unit.size + self.unit.zero
+
+
+def lay_out(readings: Readings, cow_days: CowDays) -> Floats:
+    """[cow-day, slot]. An hour that the clock repeats is averaged."""
+    day, hour = np.divmod(readings.hour, 24)
+    is_first = (np.diff(readings.cow, prepend=-1) != 0) | (np.diff(day, prepend=0) != 0)
+    rows = cow_days.find(readings.cow[is_first], day[is_first])[np.cumsum(is_first) - 1]
+    slots = 24 if readings.is_hourly else 1
+    cell = rows * slots + hour
+    wanted = (rows >= 0) & (readings.value == readings.value)
+    cell, value = cell[wanted], readings.value[wanted]
+    values = np.full(len(cow_days) * slots, np.nan, np.float32 if readings.is_hourly else float)
+    values[cell] = value
+    again = np.flatnonzero(cell[1:] == cell[:-1])
+    values[cell[again]] = (value[again] + value[again + 1]) / 2
+    return values.reshape(-1, slots)
+
+
+def _mean(values: Floats) -> Floats:
+    known = values == values
+    return np.asarray(np.where(known, values, 0).sum(axis=1) / known.sum(axis=1), values.dtype)

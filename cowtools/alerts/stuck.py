@@ -1,0 +1,79 @@
+"""Hours that repeat themselves: a stuck tag, or a cow who cannot get up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cowtools.alerts.cow_days import CowDays
+from cowtools.alerts.streams import Stream
+from cowtools.arrays import Bools, Ints
+from cowtools.measures import USES
+from cowtools.rhythm.settings import ActivitySettings
+
+LIMIT_HOURS = 12
+MOVEMENT = ("rest", "alley", "activity", "steps")
+LYING_SECONDS = 3590  # of an hour
+
+
+@dataclass(frozen=True)
+class Stuck:
+    """For each cow-day."""
+
+    hours: Ints  # 0 unless over the limit
+    is_still: Bools  # they are hours of lying, or of no movement, so it may be the cow
+
+
+def sensors(streams: Sequence[Stream]) -> list[Stream]:
+    """The hourly measures that come from a tag that moves with her."""
+    hourly = [stream for stream in streams if stream.is_hourly]
+    with_eating = any(stream.measure.name == "alley" for stream in hourly)
+    return [s for s in hourly if s.measure.name in MOVEMENT + ("eat",) * with_eating]
+
+
+def find(cow_days: CowDays, streams: Sequence[Stream]) -> Stuck:
+    by_name = {stream.measure.name: stream for stream in sensors(streams)}
+    if not by_name:
+        return Stuck(np.zeros(len(cow_days), np.int64), np.zeros(len(cow_days), bool))
+    known = np.logical_or.reduce([stream.known for stream in by_name.values()])
+    same = np.logical_and.reduce([_as_the_hour_before(s, cow_days) for s in by_name.values()])
+    repeats = _run_lengths((same & known).ravel()).reshape(known.shape)
+    # A run from yesterday counts while it lasts, but not on the morning that it ends.
+    rows = np.arange(len(known))
+    last_hour = 23 - known[:, ::-1].argmax(axis=1)
+    today = np.minimum(repeats, np.arange(24, dtype=repeats.dtype))
+    lasts = repeats[rows, last_hour] >= today.max(axis=1)
+    hour = np.where(lasts, last_hour, today.argmax(axis=1))
+    hours = repeats[rows, hour].astype(np.int64) + 1
+
+    if "rest" in by_name:
+        resting = by_name["rest"].values[rows, hour]
+        is_still = resting >= LYING_SECONDS
+        if len(by_name) == 1:  # a cow in heat may stand for most of a day
+            hours[(resting == 0) & (hours < 24)] = 0
+    else:
+        is_still = np.logical_and.reduce([s.values[rows, hour] == 0 for s in by_name.values()])
+    if all(use in by_name for use in USES):
+        hours = np.maximum(hours, _impossible_hours(by_name))
+    hours = np.where(hours > LIMIT_HOURS, hours, 0)
+    return Stuck(hours, is_still & (hours > 0))
+
+
+def _as_the_hour_before(stream: Stream, cow_days: CowDays) -> Bools:
+    step = np.diff(stream.values.ravel(), prepend=np.float32("nan")).reshape(stream.values.shape)
+    step[~cow_days.follows, 0] = np.nan
+    return np.asarray(~stream.known | (abs(step) <= (1 if stream.measure.is_duration else 1e-3)))
+
+
+def _impossible_hours(by_name: dict[str, Stream]) -> Ints:
+    """All the hours of a day whose activity level no cow could keep up."""
+    weighted = zip(ActivitySettings.weights, USES, strict=True)
+    activity = np.add.reduce([weight * by_name[use].values for weight, use in weighted])
+    seen = np.isfinite(activity).sum(axis=1)
+    return np.where(np.nansum(activity, axis=1) > ActivitySettings.stuck_above * seen, seen, 0)
+
+
+def _run_lengths(holds: Bools) -> Ints:
+    """For how many cells, up to each, it has held."""
+    count = holds.cumsum(dtype=np.int32)
+    return np.asarray(count - np.maximum.accumulate(count * ~holds))
