@@ -1,0 +1,185 @@
+"""Who should have data on each day, and for how long each measure has been missing.
+
+Arrays are [cow, measure]. A measure is missed only from a cow who has had it regularly.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cowtools.alerts.baseline import FEWEST_COWS
+from cowtools.alerts.book import NEVER
+from cowtools.alerts.farm import Farm
+from cowtools.alerts.streams import Stream
+from cowtools.alerts.stuck import LIMIT_HOURS
+from cowtools.arrays import Bools, Ints
+
+REGULAR_DAYS = 3  # in a row
+MANY_COWS, MANY_SHARE = 5, 0.25
+STILL_OUT = 0.75  # an outage lasts while fewer than this share of the cows before it report
+LONGEST_BREAK_DAYS = 32  # of a longer break in all the data, only so many days are walked
+COLOSTRUM_DAYS = 3  # after calving, in which she is not missed at milking
+
+
+def are_many(count: Ints, size: Ints) -> Bools:
+    return np.asarray((count >= MANY_COWS) & (count >= MANY_SHARE * size))
+
+
+@dataclass(frozen=True)
+class Outage:
+    """Many cows of one group are without one measure."""
+
+    group: int
+    measure: int
+    since: int
+    cows: Ints
+    expected: int
+
+
+@dataclass(frozen=True)
+class Roll:
+    """The cows who should have data on one day."""
+
+    day: int
+    cows: Ints
+    groups: Ints
+    rows: Ints  # of the cow-days; -1 if she shows in no input
+    hours: Ints  # [cow, measure]: for how long it has been missing
+    is_missing: Bools  # [cow, measure]: for long enough to be listed
+    in_outage: Bools  # [cow, measure]
+    is_last: Bools  # after today she is taken to have left, or to be without that measure
+    outages: list[Outage]
+
+
+def call_rolls(farm: Farm) -> Iterator[Roll]:
+    register = _Register(farm)
+    days = farm.cow_days.day
+    order = np.argsort(days, kind="stable")
+    with_rows, starts = np.unique(days[order], return_index=True)
+    rows_on = dict(zip(with_rows.tolist(), np.split(order, starts[1:]), strict=True))
+    marks = sorted({*rows_on, *register.expected_back, farm.last_day})
+    marks = [day for day in marks if day <= farm.last_day]
+    for mark, following in zip(marks, [*marks[1:], farm.last_day + 1], strict=True):
+        for day in range(mark, min(following, mark + LONGEST_BREAK_DAYS)):
+            roll = register.call(day, rows_on.get(day, order[:0]))
+            if not len(roll.cows):
+                break
+            yield roll
+
+
+class _Register:
+    def __init__(self, farm: Farm) -> None:
+        self._farm = farm
+        cows, measures, groups = len(farm.cows), len(farm.streams), len(farm.book.group_names)
+        self._absent_days = np.full(cows, -NEVER)  # days in an outage are not counted
+        self._ever_had = np.zeros((cows, measures), dtype=bool)
+        self._is_regular = np.zeros((cows, measures), dtype=bool)
+        self._days_running = np.zeros((cows, measures), dtype=np.int64)
+        self._hours = np.zeros((cows, measures), dtype=np.int64)
+        self._held = np.zeros(cows, dtype=bool)
+        self._outage_since = np.full((groups, measures), NEVER)
+        self._reporting_before = np.zeros((groups, measures), dtype=np.int64)
+
+        self._seen = np.column_stack([stream.slots_seen > 0 for stream in farm.streams])
+        self._missed, self._trailing = map(np.column_stack, zip(*map(_missed, farm.streams)))
+        self._until = np.array([stream.until for stream in farm.streams])
+        self._patience = np.array([stream.measure.patience_hours for stream in farm.streams])
+        self._is_milk = np.array(["milk" in stream.measure.worries for stream in farm.streams])
+        # A dry cow may be away from every sensor. Once she has calved, she should be back.
+        self.expected_back: dict[int, list[int]] = {}
+        for cow, day in farm.book.calvings.iter_rows():
+            self.expected_back.setdefault(day + COLOSTRUM_DAYS - 1, []).append(cow)
+
+    def call(self, day: int, rows_today: Ints) -> Roll:
+        farm = self._farm
+        row_of = np.full(len(farm.cows), -1)
+        row_of[farm.cow_days.cow[rows_today]] = rows_today
+        self._absent_days = np.where(row_of >= 0, 0, self._absent_days + ~self._held)
+        back = np.array(self.expected_back.get(day, []), dtype=np.int64)
+        self._absent_days[back[self._ever_had[back].any(axis=1)]] = 0
+        is_gone = self._absent_days > farm.settings.gone_after
+        self._hours[is_gone] = 0
+
+        cows = np.flatnonzero(~is_gone)
+        cows = cows[~farm.book.says("has_left", cows, np.full(len(cows), day))]
+        rows, days = row_of[cows], np.full(len(cows), day)
+        is_awaited = self._awaited(cows, days, rows)
+        hours = self._hours_missing(cows, day, rows, is_awaited)
+        has_nothing = ((hours > LIMIT_HOURS) | ~is_awaited).all(axis=1, keepdims=True)
+        is_overdue = self._is_regular[cows] & (hours > self._patience)
+        is_missing = (hours > LIMIT_HOURS) & (has_nothing | is_overdue)
+
+        groups = farm.book.group(cows, days)
+        outages, in_outage, is_held = self._outages(day, cows, groups, is_missing, is_awaited)
+        self._held[:] = False
+        self._held[cows] = is_held.any(axis=1)
+        given_up = is_missing & ~has_nothing & ~is_held & (hours >= 24 * farm.settings.new_normal)
+        self._is_regular[cows] &= ~given_up
+        is_last = (self._absent_days[cows] == farm.settings.gone_after) | given_up.any(axis=1)
+        is_last &= ~self._held[cows]
+        return Roll(day, cows, groups, rows, hours, is_missing, in_outage, is_last, outages)
+
+    def _awaited(self, cows: Ints, days: Ints, rows: Ints) -> Bools:
+        """The measures that she has had, and that the herd has for today."""
+        seen = self._seen[rows] & (rows >= 0)[:, None]
+        self._ever_had[cows] |= seen
+        self._days_running[cows] = (self._days_running[cows] + 1) * seen
+        self._is_regular[cows] |= self._days_running[cows] >= REGULAR_DAYS
+        book = self._farm.book
+        is_fresh = days - book.says("calved", cows, days) < COLOSTRUM_DAYS
+        is_away = is_fresh[:, None] & (self._is_milk | (rows < 0)[:, None])
+        is_excused = book.says("is_dry", cows, days)[:, None] | is_away
+        self._hours[cows] *= ~is_excused
+        return np.asarray(self._ever_had[cows] & ~is_excused & (24 * days[:, None] < self._until))
+
+    def _hours_missing(self, cows: Ints, day: int, rows: Ints, is_awaited: Bools) -> Ints:
+        """Today's missing hours, or the silence that lasts into tomorrow if that is longer."""
+        seen = self._seen[rows] & (rows >= 0)[:, None]
+        hours_today = np.clip(self._until - 24 * day, 0, 24)
+        lasting = np.where(seen, self._trailing[rows], self._hours[cows] + hours_today) * is_awaited
+        self._hours[cows] = lasting
+        return np.asarray(np.maximum(lasting, self._missed[rows] * (seen & is_awaited)))
+
+    def _outages(
+        self, day: int, cows: Ints, groups: Ints, is_missing: Bools, is_awaited: Bools
+    ) -> tuple[list[Outage], Bools, Bools]:
+        """The outages, who is in one, and who is therefore not taken to have left."""
+        missing, expected = np.zeros((2, *self._outage_since.shape), dtype=np.int64)
+        np.add.at(missing, groups, is_missing.astype(np.int64))
+        np.add.at(expected, groups, (is_missing | (is_awaited & self._is_regular[cows])) * 1)
+        is_most = (2 * missing > expected) & (expected >= FEWEST_COWS)
+        is_out = are_many(missing, expected) | is_most
+        is_due = 24 * day < self._until
+
+        began = np.where(self._outage_since == NEVER, day, self._outage_since)
+        self._outage_since = np.where(is_out, began, np.where(is_due, NEVER, self._outage_since))
+        # Cows who went as others came have been replaced, and the system works.
+        reporting = expected - missing
+        before = np.where(self._reporting_before > 0, self._reporting_before, expected)
+        still_out = is_out & (reporting <= STILL_OUT * before)
+        self._reporting_before = np.where(is_out | ~is_due, before, reporting)
+
+        outages = [
+            Outage(
+                group=int(group),
+                measure=int(measure),
+                since=int(began[group, measure]),
+                cows=cows[(groups == group) & is_missing[:, measure]],
+                expected=int(expected[group, measure]),
+            )
+            for group, measure in zip(*np.nonzero(is_out), strict=True)
+        ]
+        return outages, is_missing & is_out[groups], is_missing & still_out[groups]
+
+
+def _missed(stream: Stream) -> tuple[Ints, Ints]:
+    """For each cow-day that has data: how many of her usual hours it lacks, in all and at its end."""
+    none = np.zeros(len(stream.values), dtype=np.int64)
+    if not stream.is_hourly or stream.known.all():
+        return none, none
+    hour = np.arange(24)
+    is_past = hour < (stream.until - 24 * stream.cow_days.day)[:, None]
+    is_missed = stream.usually_known & ~stream.known & is_past
+    last_seen = 23 - stream.known[:, ::-1].argmax(axis=1)
+    return is_missed.sum(axis=1), (is_missed & (hour > last_seen[:, None])).sum(axis=1)

@@ -1,0 +1,105 @@
+"""An alert is an episode: it opens on a sharp change or a slow one, and lasts until she is well.
+
+Arrays are [cow, channel]. Each channel has its own evidence, so that a measure which is normal, or
+missing today, does not close what another has opened.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cowtools.alerts.book import NEVER
+from cowtools.alerts.cow_days import Today
+from cowtools.arrays import Bools, Floats, Ints
+
+# On ordinary days our z-scores have the tails of a logistic distribution of this scale, which is
+# close to Student's t with 8 degrees of freedom.
+TAIL_SCALE = 0.63
+# A one-sided CUSUM adds up what each day's z-score has over the allowance.
+ALLOWANCE = 0.8
+SLOW_WEIGHT = 0.9  # puts that sum on the scale of one day's z-score
+UNSTEADY = 1.0  # while the sum is above this, her habit is held still
+IN_RANGE = 1.0  # the z-score under which she is back in her range
+UNSEEN_DAYS = 7  # after which an episode that no data has confirmed is over
+
+
+def threshold(budget: float, chances: float) -> float:
+    """The score that the best of so many chances passes on `budget` ordinary days in 100."""
+    return TAIL_SCALE * math.log(100 * chances / budget - 1)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    z: Floats  # NaN where the channel was not measured
+    size: Floats  # the change, in multiples of the smallest that matters
+    adds_up: Bools  # whether it counts towards a slow change
+    can_clear: Bools  # whether the day is whole and ordinary enough to show that she is well
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """For each cow."""
+
+    score: Floats
+    flag: Bools
+    since: Ints  # NEVER outside an episode
+    is_last: Bools  # she has not recovered, and from tomorrow this is her normal
+    is_steady: Bools
+    is_open: Bools  # [cow, channel]
+
+
+class Episodes:
+    def __init__(self, cows: int, channels: int, limit: float, new_normal: int, lasting: bool):
+        """An illness is `lasting`, and goes on until she is back in her range. A heat is not."""
+        self._limit, self._new_normal, self._lasting = limit, new_normal, lasting
+        self._sums = np.zeros((cows, channels))
+        self._open = np.zeros((cows, channels), dtype=bool)
+        self._measured_on = np.full((cows, channels), NEVER)
+        self._since = np.full(cows, NEVER)
+
+    def step(self, today: Today, seen: Evidence) -> Verdict:
+        cows, measured = today.cows, ~np.isnan(seen.z)
+        is_recent = today.day - self._measured_on[cows] <= (UNSEEN_DAYS if self._lasting else 1)
+        was_open = self._open[cows] & is_recent
+        sums = self._add_up(np.where(is_recent, self._sums[cows], 0), seen)
+        scores = np.where(measured, np.maximum(seen.z, self._slow_score(sums, seen)), np.nan)
+
+        opens = (scores > self._limit) & (seen.size >= 1)
+        is_back = (seen.z < IN_RANGE) | (seen.size < 0.5)
+        closes = is_back & seen.can_clear if self._lasting else measured
+        is_open = opens | (was_open & ~closes)
+        sums[was_open & ~is_open] = 0
+
+        in_episode = is_open.any(axis=1)
+        since = np.where(was_open.any(axis=1), self._since[cows], today.day)
+        since = np.where(in_episode, since, NEVER)
+        flag = (is_open & measured & (opens | ~is_back)).any(axis=1)
+        is_last = flag & (today.day - since + 1 >= self._new_normal)
+
+        self._sums[cows], self._open[cows], self._since[cows] = sums, is_open, since
+        self._measured_on[cows] = np.where(measured, today.day, self._measured_on[cows])
+        self.close(cows[is_last])
+        return Verdict(
+            score=np.fmax.reduce(scores, axis=1),
+            flag=flag,
+            since=since,
+            is_last=is_last,
+            is_steady=(sums <= UNSTEADY).all(axis=1),
+            is_open=is_open,
+        )
+
+    def close(self, cows: Ints) -> None:
+        self._sums[cows], self._open[cows] = 0, False
+
+    def _add_up(self, sums: Floats, seen: Evidence) -> Floats:
+        if not self._lasting:
+            return sums
+        # A change too small to matter cannot hold her habit still for ever.
+        ceiling = 2 * self._limit / SLOW_WEIGHT
+        added = np.clip(sums + np.minimum(seen.z, ceiling) - ALLOWANCE, 0, ceiling)
+        return np.where(seen.adds_up & ~np.isnan(seen.z), added, sums)
+
+    def _slow_score(self, sums: Floats, seen: Evidence) -> Floats:
+        """The past adds weight to a bad day, but cannot list a cow who has recovered."""
+        return np.where((sums > 0) & (seen.z >= IN_RANGE), SLOW_WEIGHT * sums, -np.inf)
