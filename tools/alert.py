@@ -50,9 +50,8 @@ Examples:
 
 from typing import Annotated, Literal
 
-from cowtools import notes
 from cowtools.errors import require
-from cowtools.shell.alerting import Alerting, read_and_review
+from cowtools.shell.alerting import Alerting, finish, read_and_review
 from cowtools.shell.app import App, refuse_beside
 from cowtools.shell.options import In, OutputFile, option
 from cowtools.shell.pipe import Output
@@ -63,7 +62,7 @@ def main(
     settings: Alerting,
     everything: Annotated[bool, option("Every cow, day and kind with a score.", "--all")] = False,
     to: Annotated[
-        Literal["text", "csv", "ndjson", "table", "xlsx"] | None,
+        Literal["text", "csv", "ndjson", "arrow", "parquet", "table", "xlsx"] | None,
         option("The output's format. [a table on a terminal, else the input's]"),
     ] = None,
     output: OutputFile = None,
@@ -71,16 +70,16 @@ def main(
     from cowtools.alerts import message
 
     if everything:
-        refuse_beside("beside --all", "date")
+        refuse_beside("beside --all", "date", "new_since", "always")
         require(to != "text", "--to text is for one morning; leave out --all")
     sink = Output(None if to == "text" else to, output)
     review = read_and_review(source, settings)
     if to == "text":
         sink.write_bytes(message.text(review).encode())
     else:
-        sink.write(review.everything() if everything else review.flagged(), source, for_people=True)
-    if caveat := message.caveat(review):
-        notes.say(caveat[0].lower() + caveat[1:-1])
+        rows = review.everything() if everything else message.table(review)
+        sink.write(rows, source, for_people=True)
+    finish(review)
 
 
 app = App("cow-alert", __doc__, main)

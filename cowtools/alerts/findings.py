@@ -1,70 +1,109 @@
-"""What a detector found, as rows that the rest of the package can weigh and put into words."""
+"""What a kind found, as rows that the rest of the package can weigh and put into words."""
 
-import math
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from cowtools.alerts.grid import Grid
-from cowtools.arrays import Bools, Floats
-
-# On ordinary days our z-scores have the tails of a logistic distribution of this scale, which is
-# close to Student's t with 8 degrees of freedom.
-TAIL_SCALE = 0.63
-FOLLOWED_DAYS = 28
-BOUNDS = (0.8, 1.4)
-# `now` and `usual` are in the measure's units, and `herd` is the share by which the herd changed.
-# `bare` is the score before allowing for a scattered herd. `hours` is what the kind makes of it.
-NUMBERS = ("now", "usual", "herd", "bare", "hours")
+from cowtools.alerts.book import NEVER
+from cowtools.alerts.charts import Chart
+from cowtools.alerts.cow_days import CowDays
+from cowtools.arrays import Bools, Floats, Ints
 
 
-def threshold(budget: float, chances: float) -> float:
-    """The score that the best of so many chances passes on `budget` ordinary days in 100."""
-    return TAIL_SCALE * math.log(100 * chances / budget - 1)
+class Reason(Protocol):
+    """One row, in a kind's own terms. It suggests a look, and never diagnoses."""
+
+    @property
+    def heading(self) -> str: ...
+
+    def sentence(self) -> str: ...
+
+    def charts(self) -> list[Chart]: ...
 
 
-def following(scores: Floats, start: float, budget: float) -> Floats:
-    """Each day's threshold: what the herd's last four weeks passed `budget` times in 100.
+@dataclass(frozen=True)
+class Remark:
+    """A reason that is only words."""
 
-    It stays near where it starts, so that neither a quiet spell nor an outbreak can move it far.
-    """
-    limits = np.full(scores.shape[1], start)
-    for day in range(len(limits)):
-        past = scores[:, max(day - FOLLOWED_DAYS, 0) : day]
-        if len(past := past[~np.isnan(past)]) >= 100 / budget:
-            limits[day] = np.clip(np.quantile(past, 1 - budget / 100), *np.multiply(BOUNDS, start))
-    return limits
+    heading: str
+    text: str
+
+    def sentence(self) -> str:
+        return self.text
+
+    def charts(self) -> list[Chart]:
+        return []
+
+
+@dataclass(frozen=True)
+class Findings:
+    kind: str
+    rows: pl.DataFrame  # as `to_rows` makes them
+    reason: Callable[[int], Reason]  # for a row's `at`
+    shown_from: int  # the first day that belongs on the latest list
+    is_lasting: bool = False  # its episodes go on through days without data
 
 
 def to_rows(
-    grid: Grid,
-    kind: str,
-    measure: str,
+    cow_days: CowDays,
+    *,
     score: Floats,
-    matters: Bools,
-    limit: float | Floats,
-    **numbers: NDArray[Any],
+    flag: Bools,
+    since: Ints,
+    is_last: Bools | None = None,
+    severity: Floats | None = None,
+    limit: float = np.nan,
+    of_herd: bool = False,
 ) -> pl.DataFrame:
-    """A row for each cow and day that has a score."""
-    cow, day = np.nonzero(~np.isnan(score))
-    columns = {
-        "cow": grid.cows.gather(cow),
-        "date": pl.Series(grid.days[day]).cast(pl.Date),
-        "group": grid.group_names.gather(grid.groups[cow, day]),
-        "score": score[cow, day].astype(float).round(4),
-        "matters": matters[cow, day],
-        "limit": np.broadcast_to(limit, score.shape)[cow, day],
-        **{
-            name: numbers[name][cow, day].astype(float)
-            if name in numbers
-            else np.full(len(cow), np.nan)
-            for name in NUMBERS
-        },
-    }
-    return pl.DataFrame(columns, nan_to_null=True).with_columns(
-        kind=pl.lit(kind),
-        measure=pl.lit(measure),
-        flag=pl.col("matters") & (pl.col("score") > pl.col("limit")),
+    """A row for each cow-day that has a score. `since` is null outside an episode.
+
+    `severity` is how bad the day itself was, where the score also holds the days before.
+    """
+    at = np.flatnonzero(~np.isnan(score))
+    return pl.DataFrame(
+        {
+            "cow": cow_days.cow[at],
+            "day": cow_days.day[at],
+            "group": cow_days.group[at],
+            "score": score[at].astype(float).round(4),
+            "flag": flag[at],
+            "since": since[at],
+            "is_last": is_last[at] if is_last is not None else np.zeros(len(at), dtype=bool),
+            "severity": (score if severity is None else severity)[at].astype(float),
+            "at": at,
+        }
+    ).with_columns(
+        cow=pl.when(not of_herd).then("cow"),
+        since=pl.when(pl.col("since") != NEVER).then("since"),
+        threshold=pl.lit(round(limit, 4), pl.Float64).fill_nan(None),
     )
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something about the herd or its data, on one day."""
+
+    day: int
+    since: int
+    text: str
+    group: int = 0
+    score: float = 6.0  # as for a day without data
+    flag: bool = True
+
+
+def from_notices(notices: list[Notice], shown_from: int) -> Findings:
+    def column(name: str, dtype: type) -> Ints:
+        return np.array([getattr(notice, name) for notice in notices], dtype)
+
+    groups = column("group", np.int64)
+    rows = to_rows(
+        CowDays(groups, column("day", np.int64), groups),
+        score=np.array([notice.score for notice in notices], float),
+        flag=np.array([notice.flag for notice in notices], bool),
+        since=column("since", np.int64),
+        of_herd=True,
+    )
+    return Findings("herd", rows, lambda at: Remark("data", notices[at].text), shown_from)

@@ -1,42 +1,59 @@
 """Stale input is an error, never an all-clear."""
 
 import datetime as dt
-import zoneinfo
+from dataclasses import replace
 
-import polars as pl
-
-from cowtools import clock
-from cowtools.alerts.grid import DAILY, HOURLY
 from cowtools.errors import DataError
+from cowtools.tables.records import Ending, Readings, Records
 from cowtools.units import Duration
 
 # Today's row of intake ends at the coming midnight. Anything later than this is a wrong date.
-AHEAD = dt.timedelta(hours=26)
+AHEAD_HOURS = 26
+START_OF_1970 = dt.datetime(1970, 1, 1)
 
 
-def check(table: pl.DataFrame, max_age: Duration, now: dt.datetime, zone: str | None) -> None:
-    """Refuse hours or days whose last measurement ended over `max_age` before `now`.
+def clock_hours(time: dt.datetime, offset_minutes: int | None) -> float:
+    """Hours since 1970 on the clock of a file with that offset, or without one on the time's own."""
+    if offset_minutes is not None and time.tzinfo:
+        time = time.astimezone(dt.timezone(dt.timedelta(minutes=offset_minutes)))
+    return (time.replace(tzinfo=None) - START_OF_1970) / dt.timedelta(hours=1)
 
-    Times with no offset, and dates, are read in `zone`, or else in the zone of `now`.
+
+def fresh(records: Records, max_age: Duration, now: dt.datetime, keep_going: bool) -> Records:
+    """Refuse a measure whose files all ended over `max_age` before `now`, or else leave it out.
+
+    Times with no offset, and dates, are read on the clock of `now`.
     """
-    hourly = "time" in table
-    rows = table.filter(
-        pl.any_horizontal(pl.col(n).is_not_null() for n in HOURLY + DAILY if n in table)
+    verdicts = [(readings, _staleness(readings, max_age, now)) for readings in records.readings]
+    kept = [readings for readings, problem in verdicts if not problem]
+    problems = list(dict.fromkeys(problem for _, problem in verdicts if problem))
+    if problems and not (keep_going and kept):
+        raise DataError(problems[0])
+    has_hours = any(readings.is_hourly for readings in kept)
+    return replace(
+        records,
+        readings=kept,
+        tagged=records.tagged if has_hours else records.tagged.clear(),
+        problems=records.problems + problems,
     )
-    local = now.astimezone(zoneinfo.ZoneInfo(zone)) if zone else now
-    if hourly and not rows[clock.offset("time")].has_nulls():
-        local = now.astimezone(dt.UTC)
-    present = local.replace(tzinfo=None)
-    start = rows["time"] if hourly else rows["date"].cast(clock.INSTANT)
-    ends = start + dt.timedelta(hours=1 if hourly else 24)
-    last = ends.filter(ends <= present + AHEAD).max()
-    what = "hours" if hourly else "days"
-    if not isinstance(last, dt.datetime):
-        raise DataError(
-            f"the {what} are empty or lie in the future; check the export and its clock"
+
+
+def _staleness(readings: Readings, max_age: Duration, now: dt.datetime) -> str:
+    age_hours, file = min((_age_hours(ending, now), ending.file) for ending in readings.endings)
+    what = "hours" if readings.is_hourly else "days"
+    if age_hours == float("inf"):
+        return (
+            f"the {what} in {file} are empty or lie in the future; check the export and its clock"
         )
-    if (age := (present - last).total_seconds()) > max_age:
-        raise DataError(
-            f"stale data: the {what} ended {age / 3600:,.1f} h ago, and --max-age is {max_age}; "
-            "check that the exports still arrive"
-        )
+    if age_hours * 3600 <= max_age:
+        return ""
+    return (
+        f"stale data: the {what} in {file} ended {age_hours:,.1f} h ago, and --max-age is "
+        f"{max_age}; check that the exports still arrive"
+    )
+
+
+def _age_hours(ending: Ending, now: dt.datetime) -> float:
+    present = clock_hours(now, ending.offset_minutes)
+    past = ending.hours[ending.hours <= present + AHEAD_HOURS]
+    return present - float(past.max()) if len(past) else float("inf")

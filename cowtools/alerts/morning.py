@@ -1,129 +1,167 @@
-"""All the kinds together, and the days that belong on this morning's list."""
+"""All the kinds together, and the rows that belong on this morning's list."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from cowtools import notes
-from cowtools.alerts import feeding, herd, reasons, restless, silence
-from cowtools.alerts.grid import LONGEST_BREAK_DAYS, Grid, lay_out, memberships
+from cowtools.alerts import doubts, findings, items, weighing
+from cowtools.alerts.baseline import FEWEST_DAYS
+from cowtools.alerts.cow_days import to_date, to_day
+from cowtools.alerts.farm import Farm, assemble
+from cowtools.alerts.findings import Findings
+from cowtools.alerts.items import Item
+from cowtools.alerts.kinds import (
+    calving,
+    fever,
+    herd,
+    inactive,
+    milk,
+    off_feed,
+    restless,
+    silent,
+    watch,
+)
 from cowtools.alerts.settings import AlertSettings
-from cowtools.errors import DataError
+from cowtools.tables.records import Records
 
-COLUMNS = ("cow", "date", "kind", "score", "flag", "reason")
-KEY = ("cow", "group_of_herd", "kind", "date")
-PART_DAY = 0.75  # of the usual intake: a last day with less may not be over
+KINDS = (inactive, calving, restless, off_feed, milk, fever, watch)
 
 
 @dataclass(frozen=True)
 class Review:
-    grids: list[Grid]
-    findings: pl.DataFrame  # every score from every input; `shown` marks this morning's days
+    records: Records
+    farm: Farm
+    found: list[Findings]
+    rows: pl.DataFrame  # every score, as `weighing` leaves them
+    excused: pl.DataFrame  # cow, day: the list says that she lacks data
+    earlier: pl.DataFrame | None = None  # a list that has been heard, and is not to be repeated
+
+    def since(self, earlier: pl.DataFrame) -> "Review":
+        return replace(self, earlier=earlier)
+
+    @cached_property
+    def doubts(self) -> list[Item]:
+        """What keeps this morning's list from being an all-clear."""
+        anyone = bool(self.judged or (self.excused.height and self._has_habits))
+        notices = doubts.stray_dates(self.farm) + doubts.not_judged(
+            self.farm, anyone, self.unjudged
+        )
+        if self.judged:
+            notes.name("still learning, so compared with the herd alone", self.learning)
+        return list(map(items.from_notice, notices))
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """This morning's, worst first, but those that are known last."""
+        listed = [*self._left_out(), *self.doubts, *self._items(self._shown.filter("flag"))]
+        listed.sort(key=lambda i: (i.standing == "known", -i.score, -i.day, i.cow or "", i.kind))
+        return listed if self.earlier is None else items.unheard(listed, self.earlier)
+
+    def flagged(self) -> pl.DataFrame:
+        return items.to_table(self.items)
+
+    def everything(self) -> pl.DataFrame:
+        """Every cow, day and kind that has a score."""
+        for doubt in self.doubts:
+            notes.say(doubt.text)
+        rows = self.rows.sort("cow", "day", "kind", "group", "source", "at")
+        return items.to_table([*self._left_out(), *self._items(rows)]).sort(
+            "cow", "date", "kind", maintain_order=True
+        )
 
     @property
     def dates(self) -> list[dt.date]:
-        return self.findings.filter("shown")["date"].unique().sort().to_list()
+        days = self._shown.filter(pl.col("day") <= self.farm.last_day)["day"].unique().sort()
+        return [to_date(day) for day in days] or [to_date(self.farm.last_day)]
+
+    @cached_property
+    def judged(self) -> list[str]:
+        """The cows that have a score on this morning's days. None has, until one has habits."""
+        return self._names(self._scored) if self._has_habits else []
 
     @property
     def learning(self) -> list[str]:
-        """The cows on this morning's days that are too new to be judged."""
-        latest = self.findings.filter("shown", kind="silent").sort("date")
-        new = latest.group_by("cow").agg(new=reasons.IS_LEARNING.last()).filter("new")
-        return sorted(new["cow"])
+        """Those of them that could only be compared with their herd."""
+        days = self.farm.cow_days
+        with_habits = days.cow[days.rank >= FEWEST_DAYS]
+        return self._names(self._scored.filter(~self._scored.is_in(with_habits.tolist())))
+
+    @cached_property
+    def unjudged(self) -> list[str]:
+        """The cows who should have been judged, and of whom no other row says why not."""
+        last_whole_day = max(stream.last_whole_day for stream in self.farm.streams)
+        expected = self._shown.filter(pl.col("day") <= last_whole_day, kind="silent")
+        cows = expected.join(self.excused, on="cow", how="anti")["cow"].unique()
+        cows = cows.filter(~cows.is_in(self._scored.implode()))
+        return self._names(cows.filter(~self._on_the_last_day("is_dry", cows)))
 
     @property
-    def judged(self) -> int:
-        return self.findings.filter("shown", pl.col("kind").is_in(["restless", "off-feed"]))[
-            "cow"
-        ].n_unique()
+    def without_data(self) -> list[str]:
+        cows = self.excused["cow"].unique()
+        return self._names(cows.filter(~cows.is_in(self._scored.implode())))
 
-    def everything(self) -> pl.DataFrame:
-        return self._worded(self.findings).sort("cow", "date", "kind", "reason")
+    @cached_property
+    def _shown(self) -> pl.DataFrame:
+        """Each input's latest whole day, and what is already clear since."""
+        day, last_day = pl.col("day"), self.farm.last_day
+        if date := self.farm.settings.date:
+            rows = self.rows.filter(day == to_day(date))
+        else:
+            rows = self.rows.filter(day >= pl.col("shown_from"))
+            is_her_last = pl.col("cow").is_not_null() & (day == day.max().over("cow"))
+            rows = rows.filter((day <= last_day) | is_her_last)
+        has_left = self._on_the_last_day("has_left", rows["cow"].fill_null(-1))
+        return rows.filter(~has_left)
 
-    def flagged(self) -> pl.DataFrame:
-        rows = self._worded(self.findings.filter("shown", "flag"))
-        return rows.sort(
-            "score", "date", "cow", "kind", "reason", descending=[True, True, False, False, False]
-        )
+    @cached_property
+    def _scored(self) -> pl.Series:
+        is_judgement = ~pl.col("kind").is_in(["silent", "herd"])
+        return self._shown.filter(is_judgement, pl.col("seen_on") == pl.col("day"))["cow"].unique()
 
-    def _worded(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """One row for each cow, day and kind: the worst, where several measures speak."""
-        worst = rows.sort("flag", "score", "measure").unique(KEY, keep="last")
-        days = self.findings.filter("flag").select(KEY).unique().sort(KEY)
-        run = pl.struct(*KEY[:-1], pl.col("date").cast(pl.Int64) - pl.int_range(pl.len())).rle_id()
-        streaks = days.with_columns(run=run).with_columns(
-            streak=pl.int_range(1, pl.len() + 1).over("run")
-        )
-        worst = worst.join(streaks, on=KEY, how="left", nulls_equal=True)
-        return worst.with_columns(pl.col("flag").cast(pl.Int8), reason=reasons.reason()).select(
-            COLUMNS
-        )
+    @property
+    def _has_habits(self) -> bool:
+        days = self.farm.cow_days
+        is_expected = np.isin(days.cow, self._shown["cow"].drop_nulls().to_numpy())
+        return bool((is_expected & (days.rank >= FEWEST_DAYS)).any())
 
+    def _left_out(self) -> list[Item]:
+        return list(map(items.from_notice, doubts.inputs_left_out(self.farm, self.records)))
 
-def review(tables: Sequence[pl.DataFrame], settings: AlertSettings) -> Review:
-    """Judge tables of hours or of days, each sorted by cow and time."""
-    if any(table.is_empty() for table in tables):
-        raise DataError("an input has no rows, so there can be no all-clear; check the step before")
-    if settings.group and not any(settings.group in table for table in tables):
-        raise DataError(f"no input has the column {settings.group!r} that --group names")
-    groups = memberships(tables, settings.group) if settings.group else None
-    grids, parts = [], []
-    for table in tables:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            silent, grid = silence.find(lay_out(table, groups), settings.gone_after)
-            found = [
-                silent,
-                *restless.find(grid, settings.budget),
-                *feeding.find(grid, settings.budget),
-                *herd.find_shifts(grid, settings.budget),
-            ]
-        rows = herd.gather(pl.concat(found))
-        if silent.is_empty():
-            raise DataError("an input's measures are all empty, so there can be no all-clear")
-        shown = [settings.date] if settings.date else _latest_dates(grid, rows)
-        grids.append(grid)
-        parts.append(rows.with_columns(shown=pl.col("date").is_in(shown)))
-    findings = pl.concat(parts).with_columns(
-        group_of_herd=pl.when(pl.col("cow").is_null()).then("group")
-    )
-    if settings.date and not findings["shown"].any():
-        raise DataError(f"the input has nothing for {settings.date}; choose another --date")
-    return Review(grids, findings)
+    def _on_the_last_day(self, field: str, cows: pl.Series) -> pl.Series:
+        days = np.full(len(cows), self.farm.last_day)
+        return pl.Series(self.farm.book.says(field, cows.to_numpy(), days), dtype=pl.Boolean)
+
+    def _names(self, cows: pl.Series) -> list[str]:
+        return self.farm.cows.gather(cows.sort()).to_list()
+
+    def _items(self, rows: pl.DataFrame) -> Iterator[Item]:
+        names = self.farm.cows.to_list()
+        for row in rows.iter_rows(named=True):
+            cow = None if row["cow"] is None else names[row["cow"]]
+            yield items.from_row(self.farm, cow, row, self.found[row["source"]].reason(row["at"]))
 
 
-def last_day(grid: Grid) -> int:
-    """The latest day, passing over one cow's stray date long after all the others."""
-    cows = grid.listed.any(axis=2).sum(axis=0)
-    days = np.flatnonzero(cows)
-    while (
-        len(days) > 1
-        and cows[days[-1]] == 1 < len(grid.cows)
-        and days[-1] - days[-2] >= LONGEST_BREAK_DAYS
-    ):
-        notes.say(
-            f"passed over {grid.date(days[-1])}, when one cow alone has data, as a wrong date"
-        )
-        days = days[:-1]
-    return int(days[-1])
+def review(records: Records, events: pl.DataFrame | None, settings: AlertSettings) -> Review:
+    """Judge every cow-day from the days before it."""
+    with np.errstate(all="ignore"):
+        farm = assemble(records, events, settings)
+        roll = silent.find(farm)
+        found, herd_changes = herd.find(farm)
+        found += [each for kind in KINDS for each in kind.find(farm, herd_changes)]
+    found += [roll.silences, roll.outages]
 
-
-def _latest_dates(grid: Grid, rows: pl.DataFrame) -> list[dt.date]:
-    """The latest complete day, and today if it has begun."""
-    day = last_day(grid)
-    date = grid.date(day)
-    if grid.is_hourly:
-        begun = not grid.listed[:, day, -1].any()
-    else:
-        eaten = (
-            rows.filter(kind="off-feed", date=date)
-            .select((pl.col("now") / pl.col("usual")).median())
-            .item()
-        )
-        if begun := eaten is not None and eaten < PART_DAY:
-            notes.say(
-                f"intake on {date} is so low that it may be a part day; the day before is shown too"
-            )
-    return [date - dt.timedelta(1), date] if begun else [date]
+    rows = weighing.carry(weighing.rows_of(found), farm, roll)
+    rows, crowds = weighing.gather_crowds(weighing.one_for_each_kind(rows), farm)
+    first_shown = min(each.shown_from for each in found)
+    notices = findings.from_notices([*crowds, *doubts.disputes(farm, records)], first_shown)
+    rows = pl.concat([rows, weighing.rows_of([notices], len(found))], how="diagonal")
+    excused = roll.excused.filter(pl.col("day") >= roll.silences.shown_from)
+    if any(stream.ends_in_a_part_day for stream in farm.streams) and not settings.date:
+        last_day = to_date(farm.last_day)
+        notes.say(f"{last_day} is so low that it may be a part day; the day before is shown too")
+    return Review(records, farm, [*found, notices], weighing.mark_known(rows, farm), excused)

@@ -1,25 +1,41 @@
 """The morning list."""
 
+from collections.abc import Mapping, Sequence
+
 import polars as pl
 
+from cowtools import measures
 from cowtools.alerts import morning
 from cowtools.alerts.settings import AlertSettings
-from cowtools.api.frames import checked
+from cowtools.api.frames import reading_of, source_of
+from cowtools.api.herd_book import checked_events
 from cowtools.errors import require
-from cowtools.tables import shapes
-
-_HOURS, _DAYS = shapes.herd_records(None)
+from cowtools.reading import herd_records
+from cowtools.reading.herd_columns import Wanted
 
 
 def morning_list(
     *,
     hours: pl.DataFrame | None = None,
     days: pl.DataFrame | None = None,
+    events: pl.DataFrame | None = None,
+    watch: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
     budget: float = AlertSettings.budget,
+    new_normal: int = AlertSettings.new_normal,
     everything: bool = False,
 ) -> pl.DataFrame:
-    """cow-alert's rows: the latest flagged ones, worst first, or else all that have a score."""
-    given = [(rows, shape) for rows, shape in ((hours, _HOURS), (days, _DAYS)) if rows is not None]
-    require(given, "give hours, days or both")
-    review = morning.review([checked(*pair).whole() for pair in given], AlertSettings(budget))
+    """cow-alert's rows: the latest flagged ones, worst first, or else all that have a score.
+
+    `events` is the herd book. `watch` is like ["lactose:down"], and `units` like {"milk": "lb"}.
+    """
+    frames = [frame for frame in (hours, days) if frame is not None]
+    require(frames, "give hours, days or both")
+    settings = AlertSettings(budget=budget, new_normal=new_normal)
+    wanted = Wanted(
+        units=measures.given_units(units or {}),
+        watched=list(map(measures.watched, [watch] if isinstance(watch, str) else watch)),
+    )
+    records, _ = herd_records.read(list(map(source_of, frames)), wanted, reading_of(frames[0]))
+    review = morning.review(records, None if events is None else checked_events(events), settings)
     return review.everything() if everything else review.flagged()

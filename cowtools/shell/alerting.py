@@ -1,46 +1,152 @@
-"""What cow-alert and cow-plot's report share: their options, and reading hours beside days."""
+"""What cow-alert, the report and cow-stats heats share: their options, and reading a farm."""
 
 import datetime as dt
+import os
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
+from cowtools import measures
 from cowtools.alerts.settings import AlertSettings
+from cowtools.errors import DataError, PartialFailure, UsageError, require
 from cowtools.shell.app import Options
-from cowtools.shell.options import day, duration, measure, option
+from cowtools.shell.options import day, duration, file, measure, option
 from cowtools.shell.pipe import Input
 from cowtools.units import Duration
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from cowtools.alerts.morning import Review
+    from cowtools.tables.records import Records
+
+
+def _judging(
+    events: Annotated[list[str] | None, file("The herd book: cow,date,event. Repeatable.")] = None,
+    group: Annotated[str | None, measure("The column of pens, each its own herd.")] = None,
+    units: Annotated[
+        list[str] | None,
+        option("A measure's unit, as in rumination=min. Repeatable.", value="NAME=UNIT"),
+    ] = None,
+    budget: Annotated[
+        float, option("New episodes of each kind in 100 ordinary cow-days.")
+    ] = AlertSettings.budget,
+) -> AlertSettings:
+    pairs = [pair.partition("=") for typed in units or [] for pair in typed.split(",")]
+    require(all(unit for _, _, unit in pairs), "--units takes NAME=UNIT, such as rumination=min")
+    given = measures.given_units({name.strip(): unit for name, _, unit in pairs})
+    return AlertSettings(events=events or (), group=group, units=given, budget=budget)
+
+
+Judging = Annotated[AlertSettings, Options(_judging)]
 
 
 def _alerting(
-    date: Annotated[dt.date | None, day("The day to list. [the latest]")] = None,
-    budget: Annotated[
-        float, option("Flags of each kind in 100 ordinary cow-days.")
-    ] = AlertSettings.budget,
-    group: Annotated[str | None, measure("The column of pens, each its own herd.")] = None,
+    judging: Judging,
+    watch: Annotated[
+        list[str] | None, option("Watch another column too. Repeatable.", value="NAME:up|down")
+    ] = None,
+    new_normal: Annotated[
+        int, option("Days after which a lasting change is her normal.", min=1, max=3660)
+    ] = AlertSettings.new_normal,
     gone_after: Annotated[
-        int, option("Days without a row after which a cow has left.", min=1, max=30)
+        int, option("Days in no input after which a cow has left.", min=1, max=30)
     ] = AlertSettings.gone_after,
+    date: Annotated[dt.date | None, day("The day to list. [the latest]")] = None,
     max_age: Annotated[Duration | None, duration("Fail if the data ended longer ago.")] = None,
+    keep_going: Annotated[
+        bool, option("List from the good inputs, name the others, and exit 1.", "--keep-going")
+    ] = False,
+    new_since: Annotated[
+        str | None,
+        option(
+            "Only what was not on the list then, so long ago, or in this earlier output.",
+            value="TIME|DURATION|FILE",
+        ),
+    ] = None,
+    always: Annotated[
+        bool, option("Also say who was judged, on a quiet morning too.", "--always")
+    ] = False,
 ) -> AlertSettings:
-    return AlertSettings(budget, group, gone_after, date, max_age)
-
-
-def read_and_review(source: Input, settings: AlertSettings) -> "Review":
-    from cowtools.alerts import freshness, morning
-    from cowtools.reading import reader
-    from cowtools.tables.shapes import herd_records
-
-    tables = reader.read_kinds(source.files, herd_records(settings.group), source.reading)
-    source.was_json = tables[0].is_json
-    frames = [table.whole() for table in tables]
-    if settings.max_age is not None:
-        for frame in frames:
-            freshness.check(
-                frame, settings.max_age, dt.datetime.now().astimezone(), source.reading.tz
-            )
-    return morning.review(frames, settings)
+    return replace(
+        judging,
+        watch=list(dict.fromkeys(map(measures.watched, watch or []))),
+        new_normal=new_normal,
+        gone_after=gone_after,
+        date=date,
+        max_age=max_age,
+        keep_going=keep_going,
+        new_since=None if new_since is None else _moment(new_since),
+        always=always,
+    )
 
 
 Alerting = Annotated[AlertSettings, Options(_alerting)]
+
+
+def _moment(typed: str) -> dt.datetime | Duration | str:
+    for parse in (dt.datetime.fromisoformat, Duration.parse):
+        with suppress(ValueError):
+            return parse(typed)
+    if not os.path.exists(typed):
+        raise UsageError(
+            f"--new-since: {typed!r} is no time such as 2025-06-05T04:00, no duration such as 1h, "
+            "and no file"
+        )
+    return typed
+
+
+def read_and_review(source: Input, settings: AlertSettings) -> "Review":
+    from cowtools import clock
+    from cowtools.alerts import freshness, morning, news
+    from cowtools.reading import herd_records
+    from cowtools.reading.herd_columns import Wanted
+
+    wanted = Wanted(units=settings.units, watched=settings.watch, group=settings.group)
+    records, source.table = herd_records.read(
+        source.files, wanted, source.reading, settings.keep_going
+    )
+    zone = clock.zone(source.reading.tz) if source.reading.tz else None
+    now = dt.datetime.now().astimezone(zone)
+    if settings.max_age is not None:
+        records = freshness.fresh(records, settings.max_age, now, settings.keep_going)
+    records, events = _with_events(records, source, settings)
+    review = morning.review(records, events, settings)
+
+    match settings.new_since:
+        case None:
+            return review
+        case str(earlier):
+            rows = source.read_side("new-since", earlier, news.EARLIER_LIST)
+            return review.since(rows.filter(flag=1))
+        case dt.datetime() as time:
+            time = time.astimezone(zone) if time.tzinfo or not zone else time.replace(tzinfo=zone)
+        case age:
+            time = (now.astimezone(dt.UTC) - dt.timedelta(seconds=age)).astimezone(zone)
+    return review.since(news.list_at(time, records, events, settings))
+
+
+def finish(review: "Review") -> None:
+    """Once the list is written: an input that was left out is still a failure."""
+    if review.records.problems:
+        raise PartialFailure("; ".join(review.records.problems))
+
+
+def _with_events(
+    records: "Records", source: Input, settings: AlertSettings
+) -> "tuple[Records, pl.DataFrame | None]":
+    if not settings.events:
+        return records, None
+    import polars as pl
+
+    from cowtools.reading import herd_book
+
+    books = []
+    for name in settings.events:
+        try:
+            books.append(herd_book.read_as_typed(name, source.reading))
+        except DataError as error:
+            if not settings.keep_going:
+                raise
+            records = replace(records, problems=[*records.problems, str(error)])
+    return records, herd_book.in_our_words(pl.concat(books)) if books else None

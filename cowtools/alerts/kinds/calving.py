@@ -1,0 +1,61 @@
+"""Calving: a cow who is dry or due stops ruminating, and lies down and gets up again and again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cowtools.alerts import changes, windows, words
+from cowtools.alerts.book import NEVER
+from cowtools.alerts.changes import Days, HerdChanges
+from cowtools.alerts.charts import Chart
+from cowtools.alerts.daily import Rule
+from cowtools.alerts.farm import Farm
+from cowtools.alerts.findings import Findings
+from cowtools.alerts.streams import PROFILE_DAYS, Stream
+from cowtools.alerts.windows import Signal, Windows
+
+KIND = "calving"
+BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=windows.USUAL_DAYS)
+
+
+@dataclass(frozen=True)
+class Calving:
+    heading = "may be calving"
+
+    judged: Windows | Days
+    row: int
+    due: int  # NEVER if all that is known is that she is dry
+
+    def sentence(self) -> str:
+        due = f"due on {words.day(self.due)}" if self.due != NEVER else "she is dry"
+        if isinstance(self.judged, Days):
+            return words.clauses(changes.describe(self.judged.changes(self.row)), due)
+        is_listed = self.judged.flag[self.row]
+        began = f"began about {words.hour(self.judged.spell(self.row).start)}" if is_listed else ""
+        return words.clauses(began, self.judged.describe(self.row), due)
+
+    def charts(self) -> list[Chart]:
+        return self.judged.charts(self.row)
+
+
+def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
+    cow, day = farm.cow_days.cow, farm.cow_days.day
+    watched = farm.book.may_calve(cow, day)
+    if not watched.any():
+        return []
+    due = farm.book.says("due", cow, day)
+    found = []
+    if streams := [stream for stream in farm.worrying(KIND) if stream.is_hourly]:
+        hours = windows.judge(farm, list(map(_signal, streams)), watched)
+        found.append(hours.findings(KIND, lambda row: Calving(hours, row, due[row])))
+    if streams := [stream for stream in farm.worrying(KIND) if not stream.is_hourly]:
+        days = changes.judge(farm, KIND, streams, herd, rule=BY_THE_DAY, watched=watched)
+        found.append(days.findings(lambda row: Calving(days, row, due[row])))
+    return found
+
+
+def _signal(stream: Stream) -> Signal:
+    """The change that matters in a day must come within the window."""
+    worry = stream.measure.worries[KIND]
+    usual_day = stream.cow_days.earlier_mean(stream.daily, PROFILE_DAYS)
+    return Signal([(stream, worry.sign)], np.fmax(worry.matters * usual_day, 1))

@@ -1,0 +1,124 @@
+"""The herd changed: a heat wave, new feed, or a feeder that failed. It has episodes too."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cowtools.alerts import changes, daily, findings
+from cowtools.alerts.baseline import FEWEST_COWS, Baseline
+from cowtools.alerts.changes import HerdChanges
+from cowtools.alerts.charts import Chart
+from cowtools.alerts.cow_days import CowDays, from_key, key
+from cowtools.alerts.daily import Judged, Rule, Signals
+from cowtools.alerts.farm import Farm
+from cowtools.alerts.findings import Findings
+from cowtools.alerts.streams import Stream
+from cowtools.arrays import Floats, Ints
+
+KIND = "herd"
+MOST_THAT_MATTERS = 0.15  # as a share: a herd's median is steadier than a cow
+GOOD_NEWS = 2.5  # times as large a change is listed the other way too: the data may be wrong
+
+
+@dataclass(frozen=True)
+class Shift:
+    heading = "change"
+
+    stream: Stream
+    change: float  # of the median cow, on the stream's scale
+    may_be_unfinished: bool
+
+    def sentence(self) -> str:
+        change = changes.shift(self.stream, self.change)
+        doubt = ", or the day's export is not complete" * self.may_be_unfinished
+        return f"the median cow's {self.stream.measure.topic} is {change}{doubt}"
+
+    def charts(self) -> list[Chart]:
+        return []
+
+
+def find(farm: Farm) -> tuple[list[Findings], HerdChanges]:
+    """The herd's rows, and for each cow-day how far her group is from its usual."""
+    cow_days, streams = farm.cow_days, farm.streams
+    keys, first_row, place = np.unique(key(cow_days.group, cow_days.day), True, True)
+    group, day = from_key(keys)
+    levels = _levels(farm, place)
+
+    # Each group's level in each measure is judged as if it were one cow, with no herd of its own.
+    subject = np.concatenate([group + at * (group.max() + 1) for at in range(len(streams))])
+    subject_days = CowDays(subject, np.tile(day, len(streams)), subject)
+    level = levels.T.ravel()
+    matters = np.vstack([_matters(stream)[first_row] for stream in streams])
+    unknown = np.full(matters.shape, np.nan)
+    signals = Signals(
+        values=np.column_stack([level, -level]),
+        is_whole=np.ones(matters.shape, dtype=bool),
+        matters=matters,
+        far=unknown,
+        herd=unknown,
+    )
+    rule = Rule(chances=len(streams), together=False)
+    judged = daily.judge(
+        subject_days, signals, rule, daily.ordinary_course(len(subject)), farm.settings
+    )
+
+    group_days, found, changed = CowDays(group, day, group), [], {}
+    for at, stream in enumerate(streams):
+        own = slice(at * len(keys), (at + 1) * len(keys))
+        change = np.where(judged.is_stranger[own, 0], np.nan, judged.net[own, 0])
+        changed[stream] = change[place]
+        found.append(_findings(stream, group_days, judged, own, change))
+    return found, changed
+
+
+def _levels(farm: Farm, place: Ints) -> Floats:
+    """[group-day, measure]: a level that moves as the cows do, whoever joins or leaves.
+
+    `place` is each cow-day's group-day.
+    """
+    cow_days = farm.cow_days
+    values = np.column_stack([stream.scaled for stream in farm.streams])
+    is_whole = np.column_stack([stream.is_whole for stream in farm.streams])
+    starts_again = farm.starts_again() | cow_days.changed(cow_days.group)
+    baseline = Baseline(cow_days, len(farm.streams), daily.USUAL_DAYS)
+    levels = np.full((place.max() + 1, len(farm.streams)), np.nan)
+    for today in cow_days.walk(is_whole.any(axis=1)):
+        rows = today.rows
+        baseline.start_again(today.cows[starts_again[rows]])
+        known = np.where(is_whole[rows], values[rows], np.nan)
+        seen = baseline.compare(today, known, least_spread=np.zeros(1))
+        baseline.learn(today, seen, well=is_whole[rows], steady=is_whole[rows])
+        # On a group's first day, its level is where it starts.
+        is_first = (today.count(known) >= FEWEST_COWS) & np.isnan(seen.herd_spread)
+        levels[place[rows]] = np.where(is_first, 0, seen.level)[today.member]
+    return levels
+
+
+def _matters(stream: Stream) -> Floats:
+    """[cow-day, up or down]: the smallest change of the median that is worth a row."""
+    worries = stream.measure.worries.values()
+    change = min(worry.matters for worry in worries)
+    if stream.measure.over_a_day != "peak":
+        change = min(change, MOST_THAT_MATTERS) if stream.is_ratio else change
+    signs = {worry.sign for worry in worries}
+    sizes = [stream.size_of(change, s) * (1 if s in signs else GOOD_NEWS) for s in (1, -1)]
+    return np.column_stack(sizes)
+
+
+def _findings(
+    stream: Stream, group_days: CowDays, judged: Judged, own: slice, change: Floats
+) -> Findings:
+    def reason(at: int) -> Shift:
+        is_last_day = group_days.day[at] == stream.last_whole_day
+        return Shift(stream, change[at], bool(is_last_day and stream.ends_in_a_part_day))
+
+    rows = findings.to_rows(
+        group_days,
+        score=judged.score[own],
+        flag=judged.flag[own],
+        since=judged.since[own],
+        is_last=judged.is_last[own],
+        limit=judged.limit,
+        of_herd=True,
+    )
+    return Findings(KIND, rows, reason, changes.shown_from(stream))

@@ -1,0 +1,27 @@
+"""Less milk, or milk that conducts better: often the first signs of mastitis."""
+
+from dataclasses import dataclass
+
+from cowtools.alerts import changes, words
+from cowtools.alerts.changes import DailyReason, HerdChanges
+from cowtools.alerts.farm import Farm
+from cowtools.alerts.findings import Findings
+
+KIND = "milk"
+
+
+@dataclass(frozen=True)
+class Milk(DailyReason):
+    heading = "milk"
+
+    def sentence(self) -> str:
+        is_saltier = any(change.stream.measure.name == "conductivity" for change in self.changes)
+        advice = "check her udder" * (is_saltier and bool(self.days.judged.flag[self.row]))
+        return words.clauses(super().sentence(), advice)
+
+
+def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
+    if not (streams := farm.worrying(KIND)):
+        return []
+    days = changes.judge(farm, KIND, streams, herd)
+    return [days.findings(lambda row: Milk(days, row))]
