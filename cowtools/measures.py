@@ -62,7 +62,7 @@ class Measure:
     name: str
     topic: str  # "the median cow's ... is down"
     wording: str  # {} stands for a value with its unit
-    worries: Mapping[str, Worry] = field(hash=False)  # by kind of alert
+    worries: Mapping[str, Worry] = field(default_factory=dict, hash=False)  # by kind of alert
     spellings: str = ""  # of its header, without case, punctuation or unit
     units: tuple[Unit, ...] = (ANY_UNIT,)  # ours first
     spoken_in: Unit | None = None  # the unit of reasons and figures, if not ours
