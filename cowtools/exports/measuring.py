@@ -17,7 +17,7 @@ from cowtools.reading.measured import Heading, UnknownUnit
 from cowtools.reading.names import Headed, Header, plain, spellings
 from cowtools.tables.shapes import Column, Shape
 
-STANDING = Measure("standing", "standing time", "stood for {}", units=TIME)
+STANDING = Measure("standing", "standing time", "stood for {}", worries={}, units=TIME)
 EATEN = ("kg", "eaten", "eatenkg", "consumption", "amount")
 # A table that has one of these is read whatever its other measures hold.
 MAIN = {"samples": ("activity", *USES), "visits": ("intake",), "days": ("intake",)}
@@ -26,7 +26,7 @@ WHOLE_DAYS = r"daily|total|day|24h"
 
 def known(settings: Conversion) -> dict[str, Measure]:
     """Every measure that a table may get, in the order of its columns."""
-    kept = {name: Measure(name, name, "{}", over_a_day="level") for name in settings.keep}
+    kept = {name: Measure(name, name, "{}", worries={}, over_a_day="level") for name in settings.keep}
     first = {name: MEASURES[name] for name in ("intake", *USES)} | {STANDING.name: STANDING}
     return first | MEASURES | {name: m for name, m in kept.items() if name not in MEASURES}
 
@@ -114,11 +114,10 @@ class Units:
             try:
                 units[name] = given.get(name) or self._unit(heading, rows, hours)
             except UnknownUnit as error:
-                possible = "could be in" in str(error)
-                if name in self.presumed and not possible:
+                if name in self.presumed and not error.possible:
                     units[name] = measure.unit
                     notes.say(f"{error}; it was left as it is")
-                elif name in self.spare or not (possible or name in self.named):
+                elif name in self.spare or not (error.possible or name in self.named):
                     refusals.append(error)
                 else:
                     raise

@@ -49,7 +49,7 @@ def read(
         layout = recognising.recognise(first, reading, naming, settings)
     if layout.header:
         cells = reader.open_cells(first, Faults(first.name, reading), bool, layout.header(first))
-        header = Header(first.name, cells.sample.columns, cells.sample, reading)
+        header = Header.of(first, cells, reading)
     else:
         header = recognising.peek(first, [layout], reading, settings)
     shapes = measuring.shapes(layout, header, settings)
@@ -110,7 +110,7 @@ class _Opener:
         if not cells.sample.width:
             return cells
         self.has_rows |= bool(cells.sample.height)
-        header = Header(source.name, cells.sample.columns, cells.sample, faults.reading)
+        header = Header.of(source, cells, faults.reading)
         own = layout.constants(source)
         constants = self._date(header, own.get("date"))
         header = with_columns(header, constants)

@@ -10,7 +10,8 @@ import polars as pl
 from cowtools import notes
 from cowtools.errors import DataError, UsageError
 from cowtools.reading import candidates
-from cowtools.reading.cells import Role, quoted, tidy
+from cowtools.reading.cells import Cells, Role, quoted, tidy
+from cowtools.reading.sources import Source
 from cowtools.tables.features import FEATURE_SETS
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import DATE, NUMERIC, Column, Shape
@@ -141,6 +142,10 @@ class Header:
     sample: pl.DataFrame
     reading: Reading
     other_sheets: Sequence[str] = ()  # of a workbook
+
+    @classmethod
+    def of(cls, source: Source, cells: Cells, reading: Reading) -> "Header":
+        return cls(source.name, cells.sample.columns, cells.sample, reading, source.other_sheets)
 
     @property
     def shown(self) -> str:

@@ -9,6 +9,7 @@ import polars as pl
 from cowtools import clock, notes
 from cowtools.errors import DataError
 from cowtools.reading.cells import quoted, tidy
+from cowtools.reading.values import stamps
 from cowtools.reading.values.dates import DATE, DateReader
 from cowtools.tables.columns import by_distinct
 from cowtools.tables.settings import Reading
@@ -108,6 +109,8 @@ def _iso(cells: pl.Series) -> pl.DataFrame:
     if form[3]:
         offset = by_distinct(cells.str.tail(len(form[3])), _offset_minutes)
         cells = cells.str.head(-len(form[3])).set(offset.is_null(), None)
+    if (quick := stamps.micros(cells)) is not None:
+        return pl.DataFrame({"wall": quick, "offset": offset})
     pattern = "%Y-%m-%d" + (f"{form[1]}%H:%M:%S" if form[1] else "") + ("%.f" if form[2] else "")
     parsed = cells.str.to_datetime(pattern, time_unit="us", strict=False, cache=False)
     wall = parsed.to_physical()
