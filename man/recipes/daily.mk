@@ -10,8 +10,8 @@
 
 BARN ?= barn.csv
 READ ?=
-SMOOTH ?= --align centre
-CUSUM ?=
+SMOOTH ?= --auto
+CUSUM ?= --auto
 
 SHELL := bash
 # Every pipeline says this itself, because make 3.81 ignores .SHELLFLAGS.
@@ -23,6 +23,7 @@ EXPORTS := $(wildcard exports/????-??-??.csv)
 READ_HERE := $(EXPORTS:exports/%=fixes/%)
 FIXES := $(sort $(READ_HERE) $(wildcard fixes/????-??-??.csv fixes/????-??-??@*.csv))
 day_of = $(firstword $(subst @, ,$(basename $(notdir $1))))
+fixes_of = $(filter fixes/$1%,$(FIXES))
 DAYS := $(sort $(foreach file,$(FIXES),$(call day_of,$(file))))
 ZONED := $(DAYS:%=zoned/%.csv)
 HOURS := $(DAYS:%=hours/%.csv)
@@ -52,13 +53,23 @@ $(READ_HERE): fixes/%.csv: exports/%.csv | fixes
 
 # Pairs such as 2025-05-01+2025-05-02, each of which makes two days depend on each other's fixes.
 PAIRS := $(filter-out +% %+,$(join $(addsuffix +,$(DAYS)),$(wordlist 2,99999,$(DAYS))))
-together = $(eval $(1:%=zoned/%.csv): $(foreach day,$1,$(filter fixes/$(day)%,$(FIXES))))
+together = $(eval $(1:%=zoned/%.csv): $(foreach day,$1,$(call fixes_of,$(day))))
 $(foreach days,$(DAYS) $(PAIRS),$(call together,$(subst +, ,$(days))))
+
+# Options that changed from day to day would shift every cow's baseline. So --auto is asked once, on
+# the first three days, and its choice is kept. Remove chosen.txt to choose again and redo every day.
+SAMPLE := $(foreach day,$(wordlist 1,3,$(DAYS)),$(call fixes_of,$(day)))
+chosen.txt: | $(SAMPLE)
+	@rm -f $@.part
+	$(STRICT) { cow-smooth $(SMOOTH) $(SAMPLE) | cow-cusum $(CUSUM) > /dev/null; } 2>> $@.part || { cat $@.part >&2; exit 1; }
+	@sed -n '/ chose --/p' $@.part | sort -r > $@ && rm $@.part
+chosen = $(subst --auto,$$(sed -n 's/^cow-$1: .* chose //p' chosen.txt),$2)
 
 # A step that is killed upstream looks like a short table to the next. So a pipeline's result takes
 # the target's name only after every step has succeeded.
-$(ZONED): zoned/%.csv: $(BARN) | zoned
-	$(STRICT) cow-smooth $(SMOOTH) $(sort $(filter fixes/%,$^)) | cow-cusum $(CUSUM) | cow-zones --barn $(BARN) > $@.part
+$(ZONED): zoned/%.csv: $(BARN) chosen.txt | zoned
+	$(STRICT) cow-smooth $(call chosen,smooth,$(SMOOTH)) $(sort $(filter fixes/%,$^)) | \
+	  cow-cusum $(call chosen,cusum,$(CUSUM)) --barn $(BARN) > $@.part
 	mv $@.part $@
 
 TRIM = awk -v day=,$* 'NR == 1 || index($$0, day)' > $@.part && mv $@.part $@

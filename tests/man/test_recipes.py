@@ -15,7 +15,7 @@ from tests.support import ENVIRONMENT, real, run
 
 MAKE = f"make -f {RECIPES}/daily.mk -j 3"
 SECONDS = "^(rest|eat|alley)(_seconds)?$"
-ONE_RUN = "cow-smooth --align centre exports/*.csv | cow-cusum | cow-zones --barn barn.csv"
+ONE_RUN = "cow-smooth --auto exports/*.csv | cow-cusum --auto --barn barn.csv"
 
 
 def split_by_day(fixes, column, folder):
