@@ -1,120 +1,126 @@
-"""The morning list as one self-contained page, with each listed cow's last two weeks."""
+"""The morning list as one page that needs no network, or as a mail that holds that page."""
 
 import base64
+import hashlib
 import html
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from importlib import resources
 from string import Template
 
-import numpy as np
-import polars as pl
-
 from cowtools import notes
-from cowtools.alerts import baselines, message
-from cowtools.alerts.grid import Grid
+from cowtools.alerts import message
+from cowtools.alerts.charts import Chart
+from cowtools.alerts.cow_days import to_date
+from cowtools.alerts.items import Item
+from cowtools.alerts.message import Entry
 from cowtools.alerts.morning import Review
-from cowtools.arrays import Floats
-from cowtools.plots import canvas
-
-DAYS = 14
-# A measure's title, and what its daily total is divided by.
-CHARTS = {
-    "alley": ("hours in the alleys", 3600),
-    "rest": ("hours of rest", 3600),
-    "activity": ("mean activity", 24),
-    "eat": ("hours of eating", 3600),
-    "seconds": ("hours at the feeder", 3600),
-    "intake": ("kg eaten", 1),
-    "hours": ("hours with data", 1),
-    "days": ("kg eaten", 1),
-}
+from cowtools.plots import report_mail
 
 
-def page(review: Review) -> str:
-    rows = review.flagged()
-    cows = rows["cow"].drop_nulls().unique(maintain_order=True).to_list()
-    caveat = message.caveat(review)
-    with canvas.styled():
-        charts = [_section(review, cow, number) for number, cow in enumerate(cows)]
+@dataclass(frozen=True)
+class Report:
+    """A review, with what the steps before it had to say."""
+
+    review: Review
+    problems: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+    @property
+    def headline(self) -> str:
+        return "Something went wrong. " * bool(self.problems) + message.headline(self.review)
+
+    @property
+    def closing(self) -> list[str]:
+        return [*message.footnotes(self.review), *self.notes]
+
+
+def page(report: Report) -> str:
+    def inline(chart: Chart) -> str:
+        return f"data:image/svg+xml;base64,{base64.b64encode(_picture(chart, 'svg')).decode()}"
+
+    return _page(report, inline)
+
+
+def mail(report: Report, to: str | None) -> bytes:
+    """Mail programs show neither SVG nor pictures that are inside the page."""
+    pictures: dict[str, bytes] = {}
+
+    def attached(chart: Chart) -> str:
+        png = _picture(chart, "png")
+        content_id = f"{hashlib.sha256(png).hexdigest()[:20]}@cowtools"
+        pictures[content_id] = png
+        return f"cid:{content_id}"
+
+    with_pictures = _page(report, attached)
+    return report_mail.message(_text(report), with_pictures, pictures, to)
+
+
+def _text(report: Report) -> str:
+    _, _, body = message.text(report.review).partition("\n\n")
+    paragraphs = [
+        [report.headline],
+        report.problems,
+        body.splitlines(),
+        report.notes,
+    ]
+    return "\n".join("".join(f"{notes.inert(line)}\n" for line in p) for p in paragraphs if p)
+
+
+def _page(report: Report, address_of: Callable[[Chart], str]) -> str:
+    listed, sections = [], []
+    for number, entry in enumerate(message.entries(report.review)):
+        charts = _charts(entry) if number < message.MOST_ENTRIES else []
+        anchor = f"entry{number}" if charts else None
+        listed.append(_entry(entry, anchor, report.review))
+        if charts:
+            images = "".join(_image(entry, chart, address_of(chart)) for chart in charts)
+            sections.append(f'<section id="{anchor}"><h2>{_safe(entry.who)}</h2>{images}</section>')
     template = Template(resources.files(__package__).joinpath("report.html").read_text("utf-8"))
     return template.substitute(
-        headline=_safe(message.headline(review)),
-        summary=notes.counted("{n} cow{s} judged. The worst come first.", review.judged),
-        caveat=f'<p class="caveat">{_safe(caveat)}</p>' if caveat else "",
-        entries="\n".join(_entry(row, cows) for row in rows.iter_rows(named=True)),
-        charts="\n".join(charts),
+        headline=_safe(report.headline),
+        summary=_safe(message.summary(report.review)),
+        problems="".join(f'<p class="problem">{_safe(line)}</p>' for line in report.problems),
+        entries="\n".join(listed),
+        charts="\n".join(sections),
+        closing="".join(f"<p>{_safe(line)}</p>" for line in report.closing),
     )
 
 
-def _safe(text: object) -> str:
-    return html.escape(notes.inert(str(text)))
+def _entry(entry: Entry, anchor: str | None, review: Review) -> str:
+    who = _safe(entry.who)
+    who = f'<a href="#{anchor}">{who}</a>' if anchor else f"<b>{who}</b>"
+    standing = f' <small class="small">{entry.standing}</small>' * bool(entry.cow)
+    reasons = "".join(_reason(item, review) for item in entry.items)
+    return f'<li class="{entry.items[0].kind} {entry.standing}">{who}{standing}{reasons}</li>'
 
 
-def _entry(row: dict[str, str], cows: list[str]) -> str:
-    who = "<b>Herd</b>"
-    if row["cow"]:
-        link = f'<a href="#cow{cows.index(row["cow"])}">{_safe(row["cow"])}</a>'
-        who = f"{link} <span>{message.HEADINGS[row['kind']]}</span>"
-    date = f'<small class="small">{row["date"]}</small>'
-    return f'<li class="{row["kind"]}">{who} {date}<p>{_safe(row["reason"])}</p></li>'
+def _reason(item: Item, review: Review) -> str:
+    day = to_date(item.day)
+    label = [item.reason.heading] * bool(item.cow) + [f"({day})"] * (review.dates != [day])
+    lead = f"<b>{_safe(' '.join(label))}:</b> " if label else ""
+    return f"<p>{lead}{_safe(item.text)}</p>"
 
 
-def _section(review: Review, cow: str, number: int) -> str:
-    hers = review.findings.filter("flag", cow=cow)
-    images = []
-    for measure in (
-        hers.filter("shown").sort("score", descending=True)["measure"].unique(maintain_order=True)
-    ):
-        grid = next(
-            g for g in review.grids if g.is_hourly == (measure not in ("intake", "seconds", "days"))
-        )
-        last = max(hers.filter("shown", measure=measure)["date"].to_physical())
-        flagged = hers.filter(measure=measure)["date"].to_physical()
-        row, day = grid.cows.to_list().index(cow), grid.days.tolist().index(last)
-        svg = _chart(grid, row, measure, day, flagged)
-        alt = f"{CHARTS[measure][0]} of cow {_safe(cow)} over two weeks"
-        images.append(
-            f'<img alt="{alt}" src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
-        )
-    return f'<section id="cow{number}"><h2>{_safe(cow)}</h2>{"".join(images)}</section>'
+def _charts(entry: Entry) -> list[Chart]:
+    """One for each measure in her reasons, though two of them name it."""
+    charts: dict[tuple[type, str], Chart] = {}
+    for item in entry.items:
+        for chart in item.reason.charts():
+            charts.setdefault((type(chart), chart.topic), chart)
+    return list(charts.values())
 
 
-def _totals(grid: Grid, measure: str, days: slice) -> Floats:
-    if measure == "hours":
-        known = np.logical_or.reduce([~np.isnan(v[:, days]) for v in grid.measures.values()])
-        return np.where(grid.listed[:, days].any(axis=(0, 2)), known.sum(axis=2), np.nan)
-    with np.errstate(invalid="ignore"):
-        return baselines.daily_totals(grid.measures[measure][:, days]) / CHARTS[measure][1]
+def _image(entry: Entry, chart: Chart, address: str) -> str:
+    return f'<img alt="{_safe(f"{entry.who}: {chart.topic}")}" width="360" src="{address}">'
 
 
-def _chart(grid: Grid, cow: int, measure: str, last: int, flagged: pl.Series) -> bytes:
-    measure = next(iter(grid.measures)) if measure == "days" else measure
-    days = slice(max(last + 1 - DAYS - baselines.USUAL_DAYS, 0), last + 1)
-    totals = _totals(grid, measure, days)
-    pen = np.where(grid.groups[:, days] == grid.groups[cow, days], totals, np.nan)
-    herd = baselines.median(pen.T, baselines.FEWEST_COWS)[-DAYS:]
-    before = baselines.earlier(totals[[cow]], baselines.USUAL_DAYS)[0, -DAYS:]
-    known = [day[day > 0 if measure == "hours" else ~np.isnan(day)] for day in before]
-    low, high = np.array(
-        [
-            np.percentile(day, [10, 90]) if len(day) >= baselines.FEWEST_DAYS else [np.nan] * 2
-            for day in known
-        ]
-    ).T
-    dates, hers = grid.days[days][-DAYS:], totals[cow, -DAYS:]
-    marked = np.isin(dates, flagged.to_numpy())
+def _picture(chart: Chart, form: str) -> bytes:
+    from cowtools.plots import canvas, report_charts  # a quiet morning needs no matplotlib
 
-    figure, (axes,) = canvas.panels(1, 1, 3.6, 1.9)
-    axes.fill_between(dates, low, high, color=canvas.SKY, alpha=0.3, lw=0, label="her usual range")
-    axes.plot(dates, herd, "--", color=canvas.GREY, lw=1, label="herd")
-    axes.plot(dates, hers, ".-", color=canvas.BLUE, label="her")
-    axes.plot(dates[marked], hers[marked], "o", color=canvas.RED, clip_on=False)
-    for date in dates[marked & np.isnan(hers)]:
-        axes.axvspan(date - 0.5, date + 0.5, color=canvas.RED, alpha=0.2, lw=0)
-    ticks = range(last, max(last - DAYS, -1), -4)
-    axes.set_xticks(
-        grid.days[ticks], [f"{grid.date(day).day} {grid.date(day):%b}" for day in ticks]
-    )
-    begun = grid.is_hourly and measure != "hours" and not grid.listed[:, last, -1].any()
-    axes.set_title(CHARTS[measure][0] + " (rest of today as usual)" * begun, size=9)
-    figure.legend(loc="outside lower center", ncols=3, handlelength=1.4, columnspacing=1.2)
-    return canvas.render(figure, "svg")
+    with canvas.styled():
+        return canvas.render(report_charts.draw(chart), form)
+
+
+def _safe(text: str) -> str:
+    return html.escape(notes.inert(text))

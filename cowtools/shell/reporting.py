@@ -1,12 +1,14 @@
-"""cow-plot's report: read the herd, review it, and write the page."""
+"""cow-plot's report: read the herd, review it, and write the page or the mail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated
 
 from cowtools.alerts.settings import AlertSettings
-from cowtools.errors import require
-from cowtools.shell.alerting import read_and_review
-from cowtools.shell.app import Options
+from cowtools.errors import DataError, require
+from cowtools.notes import say
+from cowtools.shell.alerting import finish, read_and_review
+from cowtools.shell.app import Options, refuse_beside
 from cowtools.shell.options import file, option
 from cowtools.shell.pipe import Input, Output
 
@@ -31,11 +33,28 @@ Reporting = Annotated[Extras, Options(_extras)]
 
 
 def write_report(
-    source: Input, settings: AlertSettings, form: str, sink: Output, extras: Extras | None = None
+    source: Input, settings: AlertSettings, form: str, sink: Output, extras: Extras
 ) -> None:
     """`form` is one of REPORT_FORMS in plots/settings.py."""
-    require(form == "html", "the report is HTML; give -o FILE.html, or --to html")
-    review = read_and_review(source, settings)
-    from cowtools.plots.report import page
+    from cowtools.plots import report
 
-    sink.write_bytes(page(review).encode())
+    if form != "eml":
+        refuse_beside("except with --to eml", "mail_to")
+    problems, remarks = _lines(extras.problems), _lines(extras.notes)
+    review = read_and_review(source, replace(settings, always=True))
+    whole = report.Report(review, problems, remarks)
+    if form == "eml":
+        sink.write_bytes(report.mail(whole, extras.mail_to))
+        if not extras.mail_to:
+            say("the message is to nobody; sendmail -t needs --mail-to")
+    else:
+        sink.write_bytes(report.page(whole).encode())
+    finish(review)
+
+
+def _lines(path: str | None) -> list[str]:
+    try:
+        text = Path(path).read_text("utf-8", errors="replace") if path else ""
+    except OSError as error:
+        raise DataError(f"cannot read {path}: {error.strerror}") from error
+    return [line.strip() for line in text.splitlines() if line.strip()]
