@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 class Input:
     names: list[str]
     reading: Reading
-    was_json: bool = False
     table: "Table | None" = None  # once read: the output follows its format and its order
 
     @property
@@ -87,10 +86,8 @@ class Output:
             return named
         if for_people and self.file is None and self.on_terminal:
             return "table"
-        if like and (like.was_json or (like.table and like.table.is_json)):
-            return "ndjson"
-        was_arrow = like and getattr(like.table, "format", None) == "arrow"
-        return "arrow" if was_arrow and not (self.on_terminal or self._is_named_csv) else "csv"
+        came = like.table.format if like and like.table else "csv"
+        return "csv" if came == "arrow" and (self.on_terminal or self._is_named_csv) else came
 
     @property
     def _is_named_csv(self) -> bool:

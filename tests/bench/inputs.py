@@ -8,7 +8,7 @@ import polars as pl
 from tests.support import ENVIRONMENT, ROOT
 
 FOLDER = ROOT / "build" / "bench"
-FIVE_MILLION = "--cows 93 --days 5"
+AWAKE = "--sleep 0 --bursts 0"  # tags that never fall silent, so that the counts below hold
 MODELS = "cow-sim hours | cow-wavefeat --save-model day.json | cow-iforest --save-model forest.json"
 SCRIPTS = {
     "barn.csv": "cow-sim --cows 1 --days 1 --save-barn barn.csv > /dev/null; cat barn.csv",
@@ -26,12 +26,15 @@ SCRIPTS = {
     "models": MODELS,
     "year.csv": "cow-sim hours --cows 1000 --days 365",
     "intake.csv": "cow-sim intake --cows 10000 --days 365",
+    "smooth.arrow": "cow-smooth {fixes.csv} --to arrow",
+    "day.arrow": "cow-smooth {day.csv} --to arrow",
+    "day_zoned.arrow": "cow-zones --barn {barn.csv} {day.arrow}",
     "day_zoned.csv": "cow-zones --barn {barn.csv} {day.csv}",
 }
 # What cow-sim makes, and the order in which its rows then arrive.
 HERDS = {
-    "fixes.csv": (FIVE_MILLION, "time"),
-    "day.csv": ("--cows 500 --days 1 --every 1s", None),
+    "fixes.csv": (f"--cows 100 --days 5 {AWAKE}", "time"),  # 5.4 million fixes
+    "day.csv": (f"--cows 500 --days 1 --every 1s {AWAKE}", None),  # 43 million
 }
 
 

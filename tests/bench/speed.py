@@ -14,7 +14,8 @@ import numpy as np
 import polars as pl
 
 from tests.bench import inputs, peers
-from tests.support import DATA, ENVIRONMENT, ROOT
+from tests.bench.contacts import contacts
+from tests.support import DATA, ROOT
 
 FLOOR = (
     'python -c "import sys, polars as pl; '
@@ -52,16 +53,30 @@ def show(what, ours, baseline, theirs, target, faster=False):
 
 
 def positions():
-    pipeline = f"cow-smooth | cow-cusum | {ZONES} | cow-activity"
-    for command, file, target in (
-        ("cow-smooth", "fixes", 2.5),
-        ("cow-cusum", "smooth", 2.5),
-        (ZONES, "fixes", 2.5),
-        ("cow-activity", "zoned", 2.5),
-        (pipeline, "fixes", 5),
+    for command, file in (
+        ("cow-smooth", "fixes"),
+        ("cow-cusum", "smooth"),
+        (ZONES, "fixes"),
+        ("cow-activity", "zoned"),
     ):
         floor, ours = race(*(f"cat {{{file}.csv}} | {each}" for each in (FLOOR, command)))
-        show(" + ".join(c.split()[0] for c in command.split("|")), ours, "floor", floor, target)
+        show(command.split()[0], ours, "floor", floor, 2.3)
+
+
+def pipe():
+    floor, *scripts = (
+        f"cat {{fixes.csv}} | {each}"
+        for each in (
+            FLOOR,
+            f"cow-smooth | cow-cusum | {ZONES} | cow-activity",
+            f"cow-smooth --to arrow | cow-cusum | {ZONES} | cow-activity --to csv",
+        )
+    )
+    one, other = (inputs.shell(inputs.filled(script)) for script in scripts)
+    assert one == other
+    floor, as_csv, as_arrow = race(floor, *scripts)
+    show("the pipe of four, CSV between", as_csv, "floor", floor, 5)
+    show("the pipe of four, Arrow between", as_arrow, "floor", floor, 3.5)
 
 
 def ndjson():
@@ -128,7 +143,7 @@ def startup():
     ]
     imports, *times = race("python -c 'import polars, numpy, typer'", *commands)
     for command, seconds in zip(commands, times, strict=True):
-        show(f"start-up of {command.split()[0]}", seconds, "imports", imports, 1.3)
+        show(f"start-up of {command.split()[0]}", seconds, "imports", imports, 1.15)
 
 
 def scaling():
@@ -138,27 +153,28 @@ def scaling():
 
 
 def memory():
+    for command in ("cow-smooth", "cow-cusum", ZONES):
+        _peak("43M shuffled fixes", "cat {day.csv}", command, 512)
+    _peak("43M shuffled fixes", "cat {day_zoned.csv}", "cow-activity", 512)
     inputs.make("models")
     year = "cow-wavefeat --model day.json {year.csv}"
-    for source, command in (
-        *(("cat {day.csv}", each) for each in ("cow-smooth", "cow-cusum", ZONES)),
-        ("cat {day_zoned.csv}", "cow-activity"),
-        ("cat {year.csv}", "cow-wavefeat"),
-        (year, "cow-iforest --model forest.json"),
-    ):
-        where = {"cwd": inputs.FOLDER, "env": ENVIRONMENT, "stderr": subprocess.DEVNULL}
-        source, command = inputs.filled(source), inputs.filled(command)
-        feeder = subprocess.Popen(source.split(), stdout=subprocess.PIPE, **where)
-        # A fresh parent, because a child's peak starts from the size of the process that forked it.
-        peak = subprocess.check_output(
-            [sys.executable, "-S", "-c", PEAK, *command.split()], stdin=feeder.stdout, **where
-        )
-        assert feeder.wait() == 0
-        mib = int(peak) / 1024
-        print(
-            f"| memory of {command.split()[0]} | | | {mib:.0f} MiB | 1024 |",
-            flush=True,
-        )
+    _peak("1,000 cows by a year", "cat {year.csv}", "cow-wavefeat", 1024)
+    _peak("1,000 cows by a year", year, "cow-iforest --model forest.json", 1024)
+
+
+def streaming():
+    for command in ("cow-smooth", "cow-cusum", ZONES):
+        _peak("5.4M fixes of sorted Arrow", "cat {smooth.arrow}", command, 256)
+        _peak("43M fixes of sorted Arrow", "cat {day.arrow}", command, 256)
+    _peak("43M fixes of sorted Arrow", "cat {day_zoned.arrow}", "cow-activity", 256)
+
+
+def _peak(what, source, command, target_mib):
+    # A fresh parent, because a child's peak starts from the size of the process that forked it.
+    script = f"{source} | {sys.executable} -S -c '{PEAK}' {command}"
+    mib = int(inputs.shell(inputs.filled(script))) / 1024
+    name = command.split()[0]
+    print(f"| memory of {name}, {what} | | | {mib:.0f} MiB | {target_mib} |", flush=True)
 
 
 PEAK = (
@@ -217,7 +233,20 @@ def others():
         show(what, race(ours)[0], f"{name} ({int(stops):,})", seconds, target, faster=True)
 
 
-SECTIONS = (positions, ndjson, rhythm, forest, startup, scaling, memory, miller, others)
+SECTIONS = (
+    positions,
+    pipe,
+    ndjson,
+    rhythm,
+    forest,
+    contacts,
+    startup,
+    scaling,
+    memory,
+    streaming,
+    miller,
+    others,
+)
 
 if __name__ == "__main__":
     print(f"{os.cpu_count()} cores, polars {pl.__version__}, numpy {np.__version__}\n")

@@ -36,6 +36,9 @@ def blocks(page):
 def sections():
     """A page's blocks run in order, but those on real data run alone, so that they can skip."""
     for page in PAGES:
+        if page.name == "study.md":  # one story, all on real data
+            yield pytest.param(blocks(page), id=page.name)
+            continue
         if simulated := [block for block in blocks(page) if "$D/" not in block[1]]:
             yield pytest.param(simulated, id=page.name)
         for number, block in enumerate(blocks(page), 1):
