@@ -116,7 +116,7 @@ def cow_page(
 
 def share_scales(all_axes: Sequence[Axes], across_is_time: bool = True) -> None:
     """Give panels the same limits. Cows that were recorded far apart keep their own dates."""
-    if not all_axes:
+    if not (all_axes := [axes for axes in all_axes if axes.has_data()]):
         return
     across = np.array([axes.get_xlim() for axes in all_axes])
     up = np.array([axes.get_ylim() for axes in all_axes])
@@ -192,7 +192,9 @@ class _RoomyDates(mdates.AutoDateLocator):
 def time_ticks(axis: Any) -> None:
     locator = _RoomyDates(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     axis.set_major_locator(locator)
-    axis.set_major_formatter(mdates.ConciseDateFormatter(locator, **DATE_FORMATS))  # type: ignore[no-untyped-call]
+    dated = axis.axis_name == "x"  # above a colour bar, the date would crowd out the panel
+    formatter = mdates.ConciseDateFormatter(locator, show_offset=dated, **DATE_FORMATS)  # type: ignore[no-untyped-call]
+    axis.set_major_formatter(formatter)
 
 
 def with_breaks(

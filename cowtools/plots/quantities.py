@@ -61,6 +61,8 @@ def named(name: str, rows: pl.DataFrame | None = None) -> Quantity:
     columns = [] if rows is None else rows.columns
     per = "/h" if "time" in columns else "/day" if "date" in columns else ""
     measure = MEASURES.get(name.removesuffix("_seconds"))
+    if measure and measure.name != name and not measure.is_duration:
+        measure = None  # water_seconds are those in a zone called water
     if (measure and measure.is_duration) or name == "standing" or name.split("_")[-1] == "seconds":
         unit = MINUTES if per == "/h" else (measure and measure.spoken_in) or HOURS
         title = measure.topic if measure else _time_in(name, columns)

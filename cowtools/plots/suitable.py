@@ -31,6 +31,7 @@ from cowtools.tables.shapes import (
 Choice = tuple[str, Shape]
 MARKS = (FLAG.optional, LABEL.optional)
 OF_BOUTS = (Column("bout", "count", "nothing"), USE.optional)
+OF_GAPS = (X.optional, Y.optional, shapes.BRIDGED)
 SECONDS = Column("seconds", "amount")
 
 
@@ -56,7 +57,7 @@ def choices(measures: Sequence[str]) -> list[Choice]:
     events = Shape("events", (COW.may_be_empty, DATE, EVENT))
     return [
         ("track", shapes.FIXES.plus(STATE.optional, *OF_BOUTS)),
-        ("state", shapes.TIMED.plus(STATE, Column("distance"), *OF_BOUTS)),
+        ("state", shapes.TIMED.plus(STATE, Column("distance"), *OF_BOUTS, *OF_GAPS)),
         ("timeline", shapes.BOUTS.plus(X.may_be_empty, Y.may_be_empty, USE.optional)),
         ("graph", shapes.PLACED_BOUTS.plus(USE.optional)),
         ("track", shapes.PLACED_BOUTS),

@@ -13,6 +13,7 @@ from tests.support import run
 LABEL = "cow-label --events events.csv"
 FEW_HOURS = "head -n 400 hours.csv"
 FEW_FIXES = "head -n 900 fixes.csv"
+SIGNAL = f"{FEW_FIXES} | cut -d, -f1-3 | sed 1s/x/jerk/"
 ONE_FOREST = "--splits 1 --trees 5 --jobs 1"
 # A script, and words that its figure must show.
 TABLES = {
@@ -27,8 +28,8 @@ TABLES = {
     f"{FEW_FIXES} | cow-smooth": "y (m)",
     f"{FEW_FIXES} | cow-cusum": "residency (this size: 1 h)",
     f"{FEW_FIXES} | cow-cusum --per-fix": "residency (radius 3 m)",
-    f"{FEW_FIXES} | cut -d, -f1-3 | sed 1s/x/jerk/ | cow-cusum --column jerk": "transition",
-    f"{FEW_FIXES} | cut -d, -f1-3 | sed 1s/x/jerk/ | cow-cusum --column jerk --per-fix": "transition",
+    f"{SIGNAL} | cow-cusum --column jerk": "transition",
+    f"{SIGNAL} | cow-cusum --column jerk --per-fix": "transition",
     f"{FEW_FIXES} | cow-zones --barn barn.csv": "y (m)",
     "cat zoned.csv": "eat (this size: 1 h)",
     "cow-activity zoned.csv": "time of day (h)",
