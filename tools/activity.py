@@ -56,7 +56,7 @@ def main(
     from cowtools.tracks.spans import few_cows
 
     settings = ActivitySettings(numbers("--weights", weights), min_coverage, stuck_above)
-    table = pipe.read([ZONED_BOUTS, ZONED_FIXES, HOURLY_SECONDS.whole_rows])
+    table = pipe.read([ZONED_BOUTS, ZONED_FIXES, HOURLY_SECONDS.whole_rows]).once()
     if table.shape.name != ZONED_FIXES.name:
         ignore_gaps(table.shape.name)
     zone = table.reading.tz

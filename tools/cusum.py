@@ -105,7 +105,7 @@ def main(
     chart = replace(chart, settle_at=settle_at, weigh=weigh, dwell=dwell)
 
     shape = signal_of(column) if column else FIXES
-    batches = iter(pipe.read(shape.whole_rows if per_fix else shape))
+    batches = iter(pipe.read(shape.whole_rows if per_fix else shape).once())
     if auto:
         tags, batches = survey(batches)
         chart = for_chart(tags, chart, given_fields())

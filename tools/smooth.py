@@ -60,7 +60,7 @@ def main(
     from cowtools.tracks.smoothing import smooth
 
     settings = SmoothSettings(window, align, average, weigh, every)
-    batches = iter(pipe.read(FIXES.whole_rows))
+    batches = iter(pipe.read(FIXES.whole_rows).once())
     if auto:
         tags, batches = survey(batches)
         settings, gaps = for_smoothing(tags, settings, gaps, given_fields())

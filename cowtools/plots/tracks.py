@@ -59,9 +59,10 @@ def state(axes: Axes, fixes: pl.DataFrame, drawing: Drawing) -> None:
             colour = canvas.USE_COLOURS.get(bout.get("use") or "", "white")
             style = {"facecolor": (colour, 0.2), "edgecolor": canvas.GREY, "label": bout.get("use")}
         axes.axvspan(times[start], times[end], lw=0.4, **style)
-    distance = canvas.with_breaks(times, fixes["distance"].to_numpy())
-    axes.plot(*distance, color="black", lw=0.8, drawstyle="steps-post", label="distance")
-    axes.set_ylabel("metres from the latest origin")
+    distance = np.insert(arrays.floats(fixes, "distance"), pieces.gaps, np.nan)
+    times = np.insert(times, pieces.gaps, times[pieces.gaps - 1])
+    axes.plot(times, distance, color="black", lw=0.8, drawstyle="steps-post", label="distance")
+    axes.set_ylabel("from the origin (m)")
     canvas.time_ticks(axes.xaxis)
 
 

@@ -87,8 +87,8 @@ def for_smoothing(
     if trusted and "bridge_radius_m" not in given:
         radius = max(GapRule.bridge_radius_m, _rounded(BRIDGE_NOISES * tags.noise))
         gaps = replace(gaps, bridge_radius_m=radius)
-    _say(
-        tags,
+    notes.say(
+        f"for a step of {tags.step:.3g} s and noise of {tags.noise:.2f} m, chose "
         f"--window {settings.window} --align {settings.align} --average {settings.average} "
         f"--weigh {settings.weigh} --bridge-radius {gaps.bridge_radius_m:g}",
     )
@@ -105,8 +105,8 @@ def for_chart(tags: Tags, settings: CusumSettings, given: Set[str]) -> CusumSett
     pace = max(LEAST_PACE, STILL_NOISES * tags.noise / tags.step)
     tolerance = _rounded(pace * PAPER_STEP / clock.SECOND / settings.sigma)
     settings = _choose(settings, given, tolerance=tolerance)
-    _say(
-        tags,
+    notes.say(
+        f"for a step of {tags.step:.3g} s and wander of {tags.wander:.2f} m, chose "
         f"--sigma {settings.sigma:g} --window {settings.settle} --tolerance {settings.tolerance:g} "
         f"--settle-at {settings.settle_at} --weigh {settings.weigh}",
     )
@@ -120,10 +120,6 @@ def _choose(settings: Settings, given: Set[str], **chosen: Any) -> Settings:
 def _rounded(value: float) -> float:
     """Two digits, so that the options as printed give the same result."""
     return float(f"{value:.2g}")
-
-
-def _say(tags: Tags, options: str) -> None:
-    notes.say(f"for a step of {tags.step:.3g} s and noise of {tags.noise:.2f} m, chose {options}")
 
 
 def _name_the_unlike(cows: pl.DataFrame, tags: Tags) -> None:

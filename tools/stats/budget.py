@@ -49,7 +49,7 @@ def main(
     from cowtools.tracks import budget
     from cowtools.tracks.spans import few_cows
 
-    table = pipe.read(budget.SHAPES_BY_ZONE if by == "zone" else budget.SHAPES)
+    table = pipe.read(budget.SHAPES_BY_ZONE if by == "zone" else budget.SHAPES).once()
     if table.shape.name != ZONED_FIXES.name:
         ignore_gaps(table.shape.name)
     summed = budget.zone_budget if by == "zone" else budget.daily_budget
