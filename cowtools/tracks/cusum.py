@@ -12,10 +12,10 @@ from cowtools import arrays
 from cowtools.arrays import Bools, Floats, Ints
 from cowtools.tracks.pieces import Pieces
 from cowtools.tracks.settings import CusumSettings
-from cowtools.tracks.settling import SettleTest
+from cowtools.tracks.settling import Settling
 
 CELLS = 1 << 15  # fixes in one block of all lanes
-SHORTEST_BLOCK, SHORTEST_SEARCH = 32, 8
+SHORTEST_BLOCK = 32
 LANES = CELLS // SHORTEST_BLOCK
 
 
@@ -28,10 +28,9 @@ class Scan:
         self.pieces, self.settings = pieces, settings
         self.x = arrays.floats(fixes, settings.column or "x")
         self.y = np.zeros_like(self.x) if settings.column else arrays.floats(fixes, "y")
-        self.test = SettleTest(self.x, self.y, pieces, settings)
+        self.settling = Settling(self.x, self.y, pieces, settings)
 
         self.at = pieces.starts.copy()  # the next fix to look at
-        self.moving = np.zeros(len(self.at), dtype=bool)
         self.origin = np.zeros((2, len(self.at)))
         self.count, self.base, self.total, self.squares, self.upper, self.lower = np.zeros(
             (6, len(self.at))
@@ -66,20 +65,16 @@ class Scan:
         self._begin_residency(np.arange(len(sizes)), self.pieces.starts, np.array(means))
 
         waiting, lanes = np.argsort(-self.pieces.sizes), np.arange(0)
-        block, search = 4 * SHORTEST_BLOCK, 2 * SHORTEST_SEARCH
+        block = 4 * SHORTEST_BLOCK
         while len(lanes) or len(waiting):
             room = LANES - len(lanes)
             lanes, waiting = np.concatenate([lanes, waiting[:room]]), waiting[room:]
-            if len(resting := lanes[~self.moving[lanes]]):
-                block = max(SHORTEST_BLOCK, min(block, CELLS // len(resting)))
-                block = _adapt(block, self._watch(resting, block), len(resting))
-            if len(moving := lanes[self.moving[lanes]]):
-                search = max(SHORTEST_SEARCH, min(search, CELLS // len(moving)))
-                search = _adapt(search, self._search(moving, search), len(moving))
+            block = max(SHORTEST_BLOCK, min(block, CELLS // len(lanes)))
+            block = _adapt(block, self._watch(lanes, block), len(lanes))
             lanes = lanes[self.at[lanes] < self.pieces.stops[lanes]]
 
     def _begin_residency(self, lanes: Ints, at: Ints, origin: Floats) -> None:
-        self.at[lanes], self.moving[lanes], self.settles[at] = at, False, True
+        self.at[lanes], self.settles[at] = at, True
         self.origin[:, lanes] = (
             np.array(self.settings.origin)[:, None] if self.settings.origin else origin
         )
@@ -131,33 +126,20 @@ class Scan:
         over = np.maximum(upper, lower) > self.settings.limit + 1e-9  # a tie is not over
         alarm = at + over.argmax(axis=1)
         moved = over.any(axis=1) & (alarm < stop)
-        self.at[lanes] = np.where(moved, alarm, at + block)
-        self.moving[lanes] = moved
-        self.turns[alarm[moved]] += 1
+        self.at[lanes] = at + block
+        self._settle(lanes[moved], alarm[moved])
         if self.sums is not None:
             seen = rows < np.where(moved, alarm + 1, stop)[:, None]
             self.sums[:, rows[seen]] = upper[seen], -lower[seen]
         return int(moved.sum())
 
-    def _search(self, lanes: Ints, search: int) -> int:
-        """Slide moving cows' windows on, and return how many transitions ended."""
-        starts = self.at[lanes, None] + np.arange(search)
-        windows = self.test.at(starts.ravel(), np.repeat(lanes, search))
-        decisive = (windows.settled | ~windows.fits).reshape(starts.shape)
-        first = decisive.argmax(axis=1) + np.arange(len(lanes)) * search
-        self.at[lanes] += search
-
-        settled = windows.settled[first]
-        found = first[settled]
-        origin = np.array([windows.x[found], windows.y[found]])
-        self._begin_residency(lanes[settled], windows.begins[found], origin)
-        self.turns[windows.begins[found]] -= 1
-
-        # The window after the last one that fits is always reached, since it lies within the piece.
-        ran_out = lanes[~windows.fits[first]]
-        self.at[ran_out] = self.pieces.stops[ran_out]
-        self.turns[self.at[ran_out]] -= 1
-        return len(found) + len(ran_out)
+    def _settle(self, lanes: Ints, alarms: Ints) -> None:
+        """Take these cows through their transitions, to the next residency or the piece's end."""
+        found, begins, origins = self.settling.after(alarms, self.pieces.stops[lanes])
+        self.at[lanes] = self.pieces.stops[lanes]
+        self._begin_residency(lanes[found], begins, origins)
+        self.turns[alarms] += 1
+        self.turns[self.at[lanes]] -= 1
 
 
 def _reflected(start: Floats, steps: Floats) -> Floats:

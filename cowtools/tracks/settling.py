@@ -1,7 +1,9 @@
-"""When a moving cow has come to rest."""
+"""When a moving cow has come to rest.
 
-from dataclasses import dataclass
-from functools import cached_property
+A window is still if its fixes' distances from their mean change little from one to the next. No
+such distance changes by more than the cow moved, so only the steps in which she moved over the
+limit are put to the test: few in a rest, and in a walk the first one usually fails.
+"""
 
 import numpy as np
 
@@ -12,87 +14,95 @@ from cowtools.tracks.settings import CusumSettings
 
 FEWEST_FIXES = 3
 PAPER_STEP = 8 * clock.SECOND
-CELLS = 1 << 17  # fixes examined at once: few enough to stay in the processor's cache
+WINDOWS_AT_ONCE = 1 << 15  # few enough to stay in the processor's cache
 
 
-@dataclass(frozen=True)
-class Windows:
-    """What the test found for each window."""
+class Settling:
+    """Tests the window that begins at each fix."""
 
-    fits: Bools
-    settled: Bools
-    begins: Ints  # the fix at which the residency would begin
-    x: Floats
-    y: Floats
-
-
-class SettleTest:
     def __init__(self, x: Floats, y: Floats, pieces: Pieces, settings: CusumSettings) -> None:
         self.x, self.y, self.pieces, self.settings = x, y, pieces, settings
-        self.duration = settings.settle.duration.micros
-        self.axis = arrays.timeline(pieces.times, pieces.first, self.duration)
-        # limits[i] bounds the change in distance from fix i - 1 to fix i. Positions come in
+        # Sums of whole units are exact, so a mean never depends on the fixes before its window.
+        self.units = 1e9 / settings.sigma if settings.column else 1e6
+        self.sums = [
+            np.cumsum(np.rint(np.append(0, v) * self.units).astype(np.int64)) for v in (x, y)
+        ]
+        # limits[i] bounds the change in distance from fix i to the next. Positions come in
         # millimetres, so a change can equal its limit, which is not under it.
-        share = np.minimum(arrays.steps(pieces.times) * (settings.tolerance / PAPER_STEP), 1)
+        share = np.minimum(pieces.held * (settings.tolerance / PAPER_STEP), 1)
         self.limits = share * (settings.sigma * (1 - 1e-8))
+        self.moves = _length(np.diff(x, append=x[-1:]), np.diff(y, append=y[-1:]))
+        self.ends, fits = self._windows()
+        still = self._still(fits)
+        if settings.settle_at == "start":
+            waits = self._waits()
+            still[waits], self.ends[waits] = True, waits + 1
+        self.still = np.append(np.flatnonzero(still), len(x))
 
-    def at(self, starts: Ints, piece: Ints) -> Windows:
-        """Test the windows that begin at these fixes. A start may lie past its piece's end."""
-        stop = self.pieces.stops[piece]
-        inside = np.minimum(starts, stop - 1)
-        if self.duration:
-            sizes = np.searchsorted(self.axis, self.axis[inside] + self.duration) - inside
-            # The last fix stands for one more step, so that 11 fixes at 8 s fill 88 s.
-            until = self.pieces.times[stop - 1] + self.pieces.usual_step[piece]
-            fits = self.pieces.times[inside] + self.duration <= until
-        else:
-            sizes = np.full(len(starts), self.settings.settle.fixes)
-            fits = np.ones(len(starts), dtype=bool)
-        sizes = np.maximum(sizes, FEWEST_FIXES)
-        fits &= starts + sizes <= stop
+    def after(self, alarms: Ints, stops: Ints) -> tuple[Bools, Ints, Floats]:
+        """Which alarms end before their stop, and the next residencies' first fixes and origins."""
+        starts = self.still[np.searchsorted(self.still, alarms)]
+        found = starts < stops
+        starts = starts[found]
+        middles = (starts + self.ends[starts]) // 2
+        begins = middles if self.settings.settle_at == "middle" else starts
+        return found, begins, np.array(self._means(starts))
 
-        settled, x, y = np.zeros_like(fits), np.zeros(len(fits)), np.zeros(len(fits))
-        todo = np.flatnonzero(fits)
-        share = max(1, CELLS // sizes[todo].max(initial=1))
-        for begin in range(0, len(todo), share):
-            some = todo[begin : begin + share]
-            settled[some], x[some], y[some] = self._test(starts[some], sizes[some])
-        if self.settings.settle_at == "middle":
-            return Windows(fits, settled, starts + sizes // 2, x, y)
-        waits = self._waits[inside] & (starts < stop)
-        x[waits], y[waits] = self.x[starts[waits]], self.y[starts[waits]]
-        return Windows(fits | (starts <= self._last_wait[piece]), settled | waits, starts, x, y)
+    def _windows(self) -> tuple[Ints, Bools]:
+        """Each window's exclusive end, and whether it fits in its piece."""
+        pieces, window = self.pieces, self.settings.settle
+        rows = np.arange(len(self.x))
+        ends, limit = rows + max(window.fixes, FEWEST_FIXES), pieces.per_fix(pieces.stops)
+        if not (duration := window.duration.micros):
+            return ends, ends <= limit
+        axis = arrays.timeline(pieces.times, pieces.first, duration)
+        ends = np.maximum(ends, np.searchsorted(axis, axis + duration))
+        # The last fix stands for one more step, so that 11 fixes at 8 s fill 88 s.
+        latest = pieces.times[pieces.stops - 1] + pieces.usual_step - duration
+        return ends, (ends <= limit) & (pieces.times <= pieces.per_fix(latest))
 
-    @cached_property
-    def _waits(self) -> Bools:
+    def _still(self, fits: Bools) -> Bools:
+        restless = self.moves >= self.limits
+        steps, before = np.flatnonzero(restless), np.append(0, np.cumsum(restless))
+        still = fits.copy()
+        for begin in range(0, len(fits), WINDOWS_AT_ONCE):
+            starts = begin + np.flatnonzero(fits[begin : begin + WINDOWS_AT_ONCE])
+            last = self.ends[starts] - 1
+            # How many more of its changes may be too large.
+            spare = np.maximum(last - starts - (self.settings.required or len(fits)), 0)
+            doubtful = np.flatnonzero(before[last] - before[starts] > spare)
+            starts, last, spare = starts[doubtful], last[doubtful], spare[doubtful]
+            at, stop = before[starts], before[last]  # in `steps`
+            x, y = self._means(starts)
+            while len(starts):
+                row = steps[at]
+                here, there = (_length(self.x[r] - x, self.y[r] - y) for r in (row, row + 1))
+                spare -= abs(there - here) >= self.limits[row]
+                still[starts[spare < 0]] = False
+                at += 1
+                open_ = np.flatnonzero((spare >= 0) & (stop - at > spare))
+                starts, at, stop, spare, x, y = (v[open_] for v in (starts, at, stop, spare, x, y))
+        return still
+
+    def _means(self, starts: Ints) -> list[Floats]:
+        ends = self.ends[starts]
+        sizes = ends - starts
+        means = []
+        for sums in self.sums:  # from the window's first fix, so that overflow cancels
+            first = sums[starts + 1] - sums[starts]
+            means.append((first + (sums[ends] - sums[starts] - first * sizes) / sizes) / self.units)
+        return means
+
+    def _waits(self) -> Ints:
         """Fixes that are a stay alone: the next comes a window later, and she has not left."""
-        pieces, waits = self.pieces, np.zeros(len(self.x), dtype=bool)
-        window = self.duration or self.settings.settle.fixes * pieces.per_fix(pieces.usual_step + 1)
-        rows = np.flatnonzero(pieces.held >= window)
-        moved = np.hypot(self.x[rows + 1] - self.x[rows], self.y[rows + 1] - self.y[rows])
-        reach = (self.settings.allowance + self.settings.limit) * self.settings.sigma
-        waits[rows[moved < reach]] = waits[pieces.bridges - 1] = True
-        return waits
-
-    @cached_property
-    def _last_wait(self) -> Ints:
-        """For each piece, the last such fix before its end."""
-        rows = np.append(-1, np.flatnonzero(self._waits))
-        return rows[np.searchsorted(rows, self.pieces.stops) - 1]
-
-    def _test(self, starts: Ints, sizes: Ints) -> tuple[Bools, Floats, Floats]:
-        rank = np.arange(sizes.max())[:, None]
-        held = rank < sizes
-        rows = starts + rank * held  # a short window is padded with its first fix
-        dx, dy = self.x[rows] - self.x[starts], self.y[rows] - self.y[starts]
-        mean_x, mean_y = dx.sum(axis=0) / sizes, dy.sum(axis=0) / sizes
-        dx -= mean_x
-        dy -= mean_y
-        distance = np.sqrt(dx * dx + dy * dy)
-        close = abs(distance[1:] - distance[:-1]) < self.limits[rows[1:]]
-        needed = np.minimum(sizes - 1, self.settings.required or sizes)
-        return (
-            (close & held[1:]).sum(axis=0) >= needed,
-            self.x[starts] + mean_x,
-            self.y[starts] + mean_y,
+        pieces, settings = self.pieces, self.settings
+        window = settings.settle.duration.micros or (
+            float(settings.settle.fixes) * pieces.per_fix(pieces.usual_step + 1)
         )
+        reach = (settings.allowance + settings.limit) * settings.sigma
+        stays = np.flatnonzero((pieces.held >= window) & (self.moves < reach))
+        return np.append(stays, pieces.bridges - 1)
+
+
+def _length(dx: Floats, dy: Floats) -> Floats:
+    return np.asarray(np.sqrt(dx * dx + dy * dy))  # np.hypot is several times slower

@@ -1,5 +1,7 @@
 """Moving averages of positions."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,8 +33,9 @@ def smooth(fixes: pl.DataFrame, settings: SmoothSettings, gaps: GapRule) -> pl.D
     high = np.searchsorted(axis, axis + (size - lead))
     weights = _weights(pieces, settings) if settings.weigh == "time" else None
     average = _medians if settings.average == "median" else _means
-    averaged = {name: average(_micrometres(fixes, name), low, high, weights) for name in "xy"}
-    return marks_last(fixes.with_columns(pieces.decision(), **averaged))
+    with ThreadPoolExecutor(min(2, pl.thread_pool_size())) as pool:
+        x, y = pool.map(lambda name: average(_micrometres(fixes, name), low, high, weights), "xy")
+    return marks_last(fixes.with_columns(pieces.decision(), x=x, y=y))
 
 
 def thin(fixes: pl.DataFrame, every: Duration, gaps: GapRule) -> pl.DataFrame:
@@ -113,7 +116,8 @@ def _middle_two(windows: Ints) -> Ints:
     size = windows.shape[1]
     found = (windows[:, (size - 1) // 2] >> WEIGHT_BITS) + (windows[:, size // 2] >> WEIGHT_BITS)
     weights = windows.astype(np.uint16)  # the low bits
-    uneven = np.unique(np.flatnonzero(weights != weights[:, :1]) // size)
+    uneven = np.flatnonzero(weights != weights[:, :1]) // size
+    uneven = uneven[np.diff(uneven, prepend=-1) > 0]
     so_far = weights[uneven].cumsum(axis=1, dtype=np.int64)
     half = so_far[:, -1:] / 2
     below, above = (so_far >= half).argmax(axis=1), (so_far > half).argmax(axis=1)
