@@ -11,7 +11,7 @@ import polars as pl
 
 from cowtools import arrays, clock
 from cowtools.arrays import Bools, Floats, Ints
-from cowtools.tracks.noise import MEMORY, noise_by_cow
+from cowtools.tracks.noise import MEMORY, daily_wander
 from cowtools.tracks.pieces import Pieces
 from cowtools.units import Duration
 
@@ -30,32 +30,33 @@ def changes_of_use(
     starts = np.flatnonzero(begins | (~moving & _differs(barn.uses_at(x, y))))
     if begins[starts].all():
         return starts[:0]
-    cows = noise_by_cow(fixes)
-    wander = np.repeat(cows["wander"].fill_null(0), cows["fixes"])
     seconds = np.maximum(pieces.held, 1) / clock.SECOND
     evidence = np.minimum(seconds / (MEMORY / clock.SECOND), 1)  # in independent fixes
-    sums = np.array([np.add.reduceat(v, starts) for v in (seconds, evidence)])
-    sums = np.vstack([sums, [np.add.reduceat(v * evidence, starts) for v in (x, y)]])
+    sums = [
+        np.add.reduceat(values, starts)
+        for values in (seconds, evidence, x * evidence, y * evidence)
+    ]
+    wander = np.zeros(len(starts))
+    wander[~begins[starts]] = daily_wander(fixes, starts[~begins[starts]])
 
-    while (
-        join := _to_join(sums, wander[starts], begins[starts], dwell, pieces.times[starts])
-    ).any():
-        starts, sums = starts[~join], np.add.reduceat(sums, np.flatnonzero(~join), axis=1)
+    while (join := _to_join(sums, wander, begins[starts], dwell, pieces.times[starts])).any():
+        kept = np.flatnonzero(~join)
+        starts, wander, sums = starts[kept], wander[kept], [np.add.reduceat(s, kept) for s in sums]
     _, evidence, x, y = sums
     return starts[_differs(barn.uses_at(x / evidence, y / evidence)) & ~begins[starts]]
 
 
-def _to_join(sums: Floats, wander: Floats, begins: Bools, dwell: float, times: Ints) -> Bools:
+def _to_join(sums: list[Floats], wander: Floats, begins: Bools, dwell: float, times: Ints) -> Bools:
     """The parts to join to the one before: of any two borders in a row, only the weaker goes."""
     seconds, evidence, x, y = sums
     x, y = x / evidence, y / evidence
     apart = np.hypot(x - np.roll(x, 1), y - np.roll(y, 1))
     strength = apart / np.sqrt(1 / evidence + 1 / np.roll(evidence, 1))
-    brief = np.minimum(seconds, np.roll(seconds, 1)) < dwell
+    brief = np.minimum(seconds, np.roll(seconds, 1)) < dwell - 1e-6
     weak = ~begins & (brief | (apart < LEAST_MOVE_M) | (strength < STANDARD_ERRORS * wander))
     # Equal strengths are put in a scattered order, so that a long row of them halves in each round.
-    tie = (times // 1000 * 0.6180339887 % 1) * 1e-6
-    rank = np.where(weak, strength.round(6) + tie, np.inf)
+    scattered = (times // 1000 * 0.6180339887) % 1
+    rank = np.where(weak, strength.round(6) + scattered * 1e-6, np.inf)
     return np.asarray((rank < np.roll(rank, 1)) & (rank <= np.roll(rank, -1)))
 
 

@@ -7,7 +7,7 @@ from cowtools import arrays, clock
 from cowtools.arrays import Floats, Ints
 from cowtools.tracks.pieces import longest_step
 
-SAMPLE = 2000  # fixes of each cow, spread over her track
+SAMPLE = 1000  # fixes, spread over the track
 # A quarter of the distances between two points, each with an SD of 1 in x and in y, are under this.
 QUARTILE_IN_SDS = 1.0727
 QUICKEST_SHARE = 0.2
@@ -30,6 +30,16 @@ def noise_by_cow(fixes: pl.DataFrame) -> pl.DataFrame:
     return fixes.select("cow")[starts].with_columns(
         pl.Series("fixes", stops - starts), *(arrays.nullable(*item) for item in measures.items())
     )
+
+
+def daily_wander(fixes: pl.DataFrame, rows: Ints) -> Floats:
+    """For each of these fixes, its cow's wander on its day: no other day can change that."""
+    times, x, y = clock.micros(fixes, "time"), arrays.floats(fixes, "x"), arrays.floats(fixes, "y")
+    new_day = arrays.steps(clock.wall_micros(fixes, "time") // clock.DAY) != 0
+    starts, stops = arrays.runs(arrays.changes(fixes["cow"]) | new_day)
+    days, day = np.unique(np.searchsorted(stops, rows, "right"), return_inverse=True)
+    spans = map(slice, starts[days], stops[days])
+    return np.nan_to_num([_measure(times[s], x[s], y[s])[2] for s in spans])[day]
 
 
 def _measure(times: Ints, x: Floats, y: Floats) -> tuple[float, float, float]:

@@ -79,13 +79,35 @@ def matched(bouts, stays):
     return found.height / stays.height, found.height / ours.height, off.median()
 
 
+def misplaced(bouts, stays):
+    """The share of the time in the wrong use, at ticks 5 s apart. Here no errors cancel."""
+    ticks = stays.group_by("cow").agg(tick=pl.datetime_range(pl.min("start"), pl.max("end"), "5s"))
+    ticks = ticks.explode("tick")
+
+    def uses(spans):
+        spans = spans.filter(state="residency").sort("cow", "start")
+        latest = ticks.join_asof(
+            spans, left_on="tick", right_on="start", by="cow", check_sortedness=False
+        )
+        use = pl.when(pl.col("tick") < pl.col("end")).then("use").otherwise(pl.lit("alley"))
+        return latest.select(use).to_series()
+
+    return (uses(bouts) != uses(stays)).mean()
+
+
 def scored(bouts, stays, hours=None):
     off = errors(hours or hours_by_use(bouts), stays)
     found, true, start = matched(bouts, stays)
-    return [*(f"{off[use]:+.1%}" for use in USES), f"{found:.0%}", f"{true:.0%}", f"{start:.0f} s"]
+    return [
+        *(f"{off[use]:+.1%}" for use in USES),
+        f"{misplaced(bouts, stays):.1%}",
+        f"{found:.0%}",
+        f"{true:.0%}",
+        f"{start:.0f} s",
+    ]
 
 
-SCORES = ("rest", "alley", "eat", "stays found", "bouts true", "start error")
+SCORES = ("rest", "alley", "eat", "time misplaced", "stays found", "bouts true", "start error")
 
 
 def table(title, header, rows):

@@ -100,6 +100,14 @@ def test_noise_on_a_border_does_not_chop_a_residency(noise, step):
         assert find_bouts(track, CusumSettings(), GAPS, PEN).height == 1
 
 
+def test_a_days_bouts_do_not_depend_on_other_days():
+    y = np.repeat([2.4, 1.6], 12)
+    today = standing(np.arange(24) * 10, 0.05, y)
+    noisy = standing(86400 + np.arange(900) * 10, 1, 20)
+    for fixes in (today, pl.concat([today, noisy])):
+        assert find_bouts(fixes, CusumSettings(), GAPS, PEN)["use"][:2].to_list() == ["rest", "eat"]
+
+
 def test_the_printed_options_give_the_same_bytes_and_a_given_one_wins(tmp_path):
     run("cow-sim --cows 2 --days 1 --every 20s --noise 1 --save-barn b.csv -o f.csv", cwd=tmp_path)
     route = "cow-smooth {} f.csv | cow-cusum {} --barn b.csv"

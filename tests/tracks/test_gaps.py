@@ -53,6 +53,16 @@ def test_a_decision_lapses_when_rows_are_taken_out():
         assert cut(marked, GapRule()).starts.tolist() == starts
 
 
+@pytest.mark.parametrize(
+    "route", ["cow-cusum", "cow-smooth --auto | cow-cusum --auto --max-gap 1d"]
+)
+def test_excluded_time_is_never_bridged(route, tmp_path):
+    (tmp_path / "out.csv").write_text("start,end\n2024-05-01T00:03:00,2024-05-01T00:05:00\n")
+    still = timed(STEPS, x=5, y=5)
+    bouts = run(f"cow-read --exclude out.csv | {route}", still, tmp_path).table
+    assert bouts["seconds"].to_list() == [170, 290]
+
+
 def test_a_bin_does_not_cover_excluded_time():
     marks = pl.Series([0.0 if at == 8 else None for at in range(60)])
     fixes = timed(STEPS, x=5, y=5).with_columns(bridged_seconds=marks)

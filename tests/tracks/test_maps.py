@@ -106,6 +106,13 @@ def test_what_cannot_be_matched_is_refused(zone_of):
         zone_of(feature(SQUARE), 1, 1, crs="EPSG:32630")
 
 
+@pytest.mark.parametrize("route", ["cow-cusum | cow-zones", "cow-smooth --auto | cow-cusum --auto"])
+def test_the_projection_travels_down_the_pipe(route, tmp_path):
+    (tmp_path / "map").write_text(json.dumps(BRITISH))
+    collar = "cow,time,lat,lon\na,2024-05-01T00:00,52,-1\na,2024-05-01T00:01,52.0001,-1\n"
+    assert run(f"cow-read | {route} --barn map", collar, tmp_path).rows[0]["use"] == "eat"
+
+
 def test_a_wrong_map_gives_no_output(tmp_path):
     (tmp_path / "map").write_text(json.dumps(BRITISH))
     run("cow-zones --barn map", "cow,time,x,y\na,2024-05-01,1,1\n", tmp_path).fails(1, "20 km")
