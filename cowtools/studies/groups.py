@@ -7,14 +7,13 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
-from cowtools import arrays, notes
+from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
 from cowtools.studies import differences, mixed
 from cowtools.studies.differences import FEWEST
-from cowtools.studies.observations import well_covered
+from cowtools.studies.observations import CLOCK_HOURS, unwound, well_covered
 
-GROUP = "\N{MIDDLE DOT}group"
-CLOCK_HOURS = ("acrophase",)  # measures on a circle, where 23 and 1 are close
+GROUP = f"{clock.HIDDEN}group"
 MOST_GROUPS = 50
 RESULTS = {
     **dict.fromkeys(("measure", "group_a", "group_b"), pl.String),
@@ -133,7 +132,7 @@ def _test(
     else:
         notes.name("empty for every cow", [measure])
     if measure in CLOCK_HOURS:
-        known = known.with_columns(_unwound(pl.col(measure)))
+        known = known.with_columns(unwound(pl.col(measure)))
     units = known.group_by("cow", GROUP, maintain_order=True).agg(pl.col(measure).mean())
     units = units if design.per_cow else known
     samples = {g: np.sort(arrays.floats(units.filter(pl.col(GROUP) == g), measure)) for g in groups}
@@ -159,16 +158,3 @@ def _test(
             **overall,
             "test": "mixed" if design.mixed else "rank-sum",
         }
-
-
-def _unwound(hour: pl.Expr) -> pl.Expr:
-    """Clock hours on a line: each cow's about her own mean, and her mean about the herd's."""
-
-    def centre(hours: pl.Expr) -> pl.Expr:
-        angle = hours * np.pi / 12
-        return pl.arctan2(angle.sin().mean(), angle.cos().mean()) * 12 / np.pi % 24
-
-    def near(hours: pl.Expr, middle: pl.Expr) -> pl.Expr:
-        return hours - 24 * ((hours - middle) / 24).round()
-
-    return near(hour, near(centre(hour).over("cow"), centre(hour)))

@@ -53,7 +53,7 @@ def typed(rows: pl.DataFrame, covariates: Sequence[str], factors: Sequence[str])
         numbers = cells.str.replace(",", ".").cast(pl.Float64, strict=False)
         words = cells.filter(~numbers.is_finite().fill_null(False))
         if len(words):
-            notes.say(f"{name} holds {words.min()!r}, so it has {cells.n_unique()} categories")
+            notes.say(f"{name} has {cells.n_unique()} categories, as {words.min()!r} is no number")
         else:
             notes.say(f"{name} has a slope; if its numbers are names, give --factor {name}")
             kept = kept.with_columns(numbers)

@@ -1,5 +1,6 @@
 """Any table of cows, as rows in which each measure is a column."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import polars as pl
@@ -12,6 +13,7 @@ from cowtools.tables import shapes
 from cowtools.tables.shapes import COW, DATE, Column, Shape
 from cowtools.tracks import network
 
+CLOCK_HOURS = ("acrophase",)  # measures on a circle, where 23 and 1 are close
 WHOLE_DAY = 0.9  # a smaller coverage is worth a note
 
 _OTHER, _SECONDS = Column("other", "text"), Column("seconds", "amount")
@@ -81,9 +83,22 @@ def well_covered(rows: pl.DataFrame, min_coverage: float | None) -> pl.DataFrame
             int((rows["coverage"] < WHOLE_DAY).sum()),
         )
         return rows
-    kept = rows.filter(pl.col("coverage").fill_null(0) >= min_coverage)
+    kept = rows.filter(pl.col("coverage").fill_null(0) >= min_coverage - 1e-9)
     notes.count("left out {n} row{s} under --min-coverage", rows.height - kept.height)
     return kept
+
+
+def unwound(hour: pl.Expr) -> pl.Expr:
+    """Clock hours on a line: each cow's about her own mean, and her mean about the herd's."""
+
+    def centre(hours: pl.Expr) -> pl.Expr:
+        angle = hours * math.pi / 12
+        return pl.arctan2(angle.sin().mean(), angle.cos().mean()) * 12 / math.pi % 24
+
+    def near(hours: pl.Expr, middle: pl.Expr) -> pl.Expr:
+        return hours - 24 * ((hours - middle) / 24).round()
+
+    return near(hour, near(centre(hour).over("cow"), centre(hour)))
 
 
 def _as_text(covariates: Sequence[str]) -> list[Column]:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from cowtools import arrays, clock, notes
+from cowtools.errors import DataError
 from cowtools.tables.shapes import FIXES, ZONE
 from cowtools.tables.spool import Sorter, Spool
 from cowtools.tracks import holds, network
@@ -29,7 +30,14 @@ def find_contacts(
     waiting = Sorter("stretch", "start", Spool())
     names: list[str] = []
     seen = []
+    projections: set[str] = set()
     for fixes in batches:
+        projections.update(fixes["crs"].drop_nulls().unique() if "crs" in fixes else ())
+        if len(projections) > 1:
+            raise DataError(
+                f"the fixes are in {' and '.join(sorted(projections))}, so no distance between "
+                "them is right; give cow-read one --crs for all"
+            )
         pieces = cut(fixes, gaps)
         waiting.add(_numbered(fixes, pieces, first_number=len(names)))
         names.extend(fixes["cow"].unique(maintain_order=True))
@@ -56,10 +64,10 @@ def _numbered(fixes: pl.DataFrame, pieces: Pieces, first_number: int) -> pl.Data
         "y",
         cow=pl.col("cow").rle_id() + first_number,
         start=pieces.times,
-        end=np.roll(pieces.times, -1),
+        end=pieces.times + pieces.held,
         stretch=(pieces.times // STRETCH).astype(np.int32),
     )
-    return held.filter(~np.roll(pieces.first, -1))
+    return held.filter(pieces.held > 0)
 
 
 def _sweep(blocks: Iterable[pl.DataFrame], rule: ContactRule) -> Iterator[pl.DataFrame]:

@@ -26,7 +26,7 @@ def _herds():
     one, ten = inputs.FOLDER / "one_barn.csv", inputs.FOLDER / "ten_barns.csv"
     if not ten.exists():
         inputs.FOLDER.mkdir(parents=True, exist_ok=True)
-        inputs.shell(f"cow-sim --cows 200 --days 1 --every 8s -o {one.name}")
+        inputs.shell(f"cow-sim --cows 200 --days 1 --every 8s --sleep 0 --bursts 0 -o {one.name}")
         barns = (
             pl.scan_csv(one).with_columns(pl.col("cow") + f"-{n}", pl.col("x") + n * BARN_WIDTH_M)
             for n in range(BARNS)

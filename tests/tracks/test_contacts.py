@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from cowtools.errors import DataError
 from cowtools.tracks import contacts, neighbours
 from cowtools.tracks.contact_settings import ContactRule
 from cowtools.tracks.settings import GapRule
@@ -134,6 +135,12 @@ def test_each_end_is_told_on_its_own_clock():
     fixes = "cow,time,x,y\n" + "".join(f"{c},2024-10-27T{t},0,0\n" for c in "ab" for t in times)
     (row,) = run("cow-contacts", fixes).rows
     assert (row["start"][11:], row["end"][11:], row["seconds"]) == (times[0], times[-1], "900")
+
+
+def test_two_projections_are_refused():
+    cows = [timed([0, 9], c, x=0, y=0).with_columns(crs=pl.lit(f"EPSG:3261{c}")) for c in "01"]
+    with pytest.raises(DataError, match="EPSG:32610 and EPSG:32611"):
+        contacts.find_contacts(cows, ContactRule(), GAPS)
 
 
 @pytest.mark.parametrize("by", ["contact", "day", "cow"])

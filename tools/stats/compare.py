@@ -14,7 +14,8 @@ right. Cows share their contacts too, so take p for those as a guide.
 
 Input:
   Days, hours, or any table with a cow. The measures are its numeric columns, except coverage. The
-  groups file has cow and the column that --by names.
+  groups file has cow and the column that --by names. To test tables of different measures, compare
+  each, and give the results to cow-stats adjust.
 
   A budget by zone gives measures such as bunk_seconds, and alerts such as restless_score. Contacts
   and edge lists give each cow's daily seconds, contacts and partners, with 0 for a day of the table

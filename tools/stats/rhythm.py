@@ -26,9 +26,10 @@ Output:
 
 Differences from digiRhythm:
   Its frequencies are multiples of one cycle between the first sample and the last, and it takes the
-  nearest to each harmonic. Ours are multiples of one cycle a window, so the harmonics are exact,
-  and hours take them down to a period of 2 h. Its diurnality is of single days, from 06:30 to
-  16:30.
+  nearest to each harmonic, which on hours loses much of their power. Ours are multiples of one
+  cycle a window, so the harmonics are exact. By default it takes quarters of an hour, where more
+  power is significant. So the two harmonic parts rise and fall together, but are not equal. Its
+  diurnality is of single days, from 06:30 to 16:30.
 
 Examples:
   cow-stats rhythm hours.csv
