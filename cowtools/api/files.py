@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal
 
 import polars as pl
@@ -9,11 +10,16 @@ import polars as pl
 from cowtools import clock
 from cowtools.api.frames import Path, plain
 from cowtools.errors import require
+from cowtools.measures import USES
 from cowtools.reading import reader
 from cowtools.tables import shapes, verbatim
 from cowtools.tables.settings import DateOrder, Reading
 
-_HOURS, _DAYS = shapes.herd_records(None)
+_EATING = shapes.Column(
+    "seconds", "amount", "nothing", spellings=("feedingdurations", "eatseconds")
+)
+_HOURS = replace(shapes.ANY_HOURS, name="hours", any_of=("activity", *USES))
+_DAYS = replace(shapes.DAYS.plus(shapes.INTAKE.optional, _EATING), any_of=("intake", "seconds"))
 _TABLES = {"fixes": shapes.FIXES, "bouts": shapes.BOUTS, "hours": _HOURS, "days": _DAYS}
 
 

@@ -14,7 +14,7 @@ from cowtools.tables.columns import by_distinct as by_distinct
 from cowtools.tables.settings import Reading
 
 SAMPLE_ROWS = 200
-MISSING = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "<na>", "nat", "none"]
+MISSING = r"(?i)^(|na|#?n/a|-?nan|null|<na>|nat|none)$"
 
 # What a column is wanted for. From text, a "number" may come as floats when that is quicker. From
 # NDJSON, a "verbatim" column comes as binary, which holds each value's JSON as it was typed. Other
@@ -85,4 +85,4 @@ def check_names(file: str, names: Sequence[str]) -> None:
 def tidy(cells: pl.Series) -> pl.Series:
     """Text without its padding, and null for each spelling of "missing"."""
     text = cells.str.strip_chars(' \t"\N{NO-BREAK SPACE}')
-    return text.set(text.str.to_lowercase().is_in(MISSING).fill_null(False), None)
+    return text.set(text.str.contains(MISSING).fill_null(False), None)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from cowtools import clock, notes
@@ -63,7 +64,7 @@ class Parser:
         if self.times.doubt:
             return None
 
-        lines, drop = cells[LINE], pl.repeat(False, cells.height, eager=True)
+        lines, drop = cells[LINE], pl.Series(np.zeros(cells.height, bool))
         for column, (_, shown, problems) in zip(columns, read, strict=True):
             for wrong, problem in problems:
                 if wrong.any() and len(at := (wrong & ~drop).arg_true()):
@@ -125,14 +126,17 @@ class Parser:
         clean = self.clean_text[column.name]
         if clean.issuperset(distinct.to_list()):
             return text
-        values = by_distinct(text, tidy)
-        if column.name in ("cow", "tag"):
+        tidied = tidy(distinct)
+        values = text if tidied.equals(distinct) else by_distinct(text, tidy)
+        if column.name in ("cow", "tag") and tidied.str.contains("+", literal=True).any():
             ids.refuse_rounded(values, lines, cells.name, self.faults)
         if len(clean) < MOST_REMEMBERED:
-            clean.update(distinct.filter(tidy(distinct) == distinct))
+            clean.update(distinct.filter(tidied == distinct))
         return values
 
     def _emptied(self, values: pl.Series, problems: Problems, header: str) -> pl.Series:
+        if not problems:
+            return values
         named = (cells.alias(problem) for cells, problem in problems)
         wrong = pl.select(pl.any_horizontal(named).fill_null(False)).to_series()
         if not self.times.doubt:  # else these rows will be read again
@@ -198,8 +202,11 @@ class OffsetWatch:
 
     def check(self, rows: pl.DataFrame, faults: Faults) -> None:
         for name in (name for name in rows.columns if clock.offset(name) in rows):
+            offsets = rows[clock.offset(name)]
             for naive in {True, False} - self.seen.keys():
-                found = (rows[clock.offset(name)].is_null() == naive) & rows[name].is_not_null()
+                if not (offsets.null_count() if naive else offsets.count()):
+                    continue
+                found = (offsets.is_null() == naive) & rows[name].is_not_null()
                 if found.any():
                     self.seen[naive] = faults.place(rows[LINE][found.arg_true()[0]])
         if len(self.seen) > 1:

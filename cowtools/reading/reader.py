@@ -1,7 +1,6 @@
 """The one reader: any number of files, in any form that we know, to one checked table."""
 
 import itertools
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -45,38 +44,6 @@ def read_side(file: str, role: str, shapes: Shapes, reading: Reading) -> pl.Data
     return read([file], shapes, reading.side(role)).whole()
 
 
-def read_kinds(files: Sequence[str], shapes: Sequence[Shape], reading: Reading) -> list[Table]:
-    """Read files of several kinds: a table for each shape that some file fits."""
-    sources: dict[Shape, list[Source | str]] = {}
-    named: dict[Shape, dict[str, str]] = {}
-    for file in files:
-        source = open_source(file, reading)
-        header = peek(source, shapes, reading)
-        # --col need only apply to one of the kinds.
-        theirs = set(map(names.plain, header.names))
-        columns = {
-            our: their for our, their in reading.columns.items() if names.plain(their) in theirs
-        }
-        header = replace(header, reading=replace(reading, columns=columns))
-        match = header.match(shapes) if header.names else Match(shapes[0], {}, (), ())
-        used = {our: their for our, their in columns.items() if our in match.shape.names}
-        named[match.shape] = named.get(match.shape, {}) | used
-        # A pipe cannot be opened again, and a thousand files cannot all stay open.
-        sources.setdefault(match.shape, []).append(file if os.path.isfile(file) else source)
-    for ours in reading.columns.keys() - {ours for used in named.values() for ours in used}:
-        raise DataError(
-            f"no input has the column {reading.columns[ours]!r} for {ours}; check --col"
-        )
-    return [
-        read_sources(
-            (open_source(item, reading) if isinstance(item, str) else item for item in items),
-            shape,
-            replace(reading, columns=named[shape]),
-        )
-        for shape, items in sources.items()
-    ]
-
-
 def peek(source: Source, shapes: Sequence[Shape], reading: Reading) -> Header:
     """A source's header, without using up its rows."""
     known = names.known_names(shapes, reading)
@@ -113,11 +80,18 @@ def read_sources(
     is_lone: bool = False,
 ) -> Table:
     """`is_lone`: there is one source, and `each` keeps its cows, so its order may be of use."""
-    job = _Job([shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener)
-    frames = ahead(job.rows(sources), BLOCKS_AHEAD)
+    sources = iter(sources)
+    first = next(sources)
+    job = _Job(
+        [shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener, first.format
+    )
+    says_by_cow = is_lone and first.is_by_cow
+    cells = job.cells(itertools.chain([first], sources))
+    # A sorted stream has little to decode and nothing to sort, so little of it need be held.
+    frames = ahead(job.rows(cells)) if says_by_cow else ahead(job.rows(ahead(cells)), BLOCKS_AHEAD)
     frames = itertools.chain([next(frames)], frames)
     table = Table(job.first, reading, job.names, job.format)
-    come_by_cow = is_lone and job.says_by_cow and job.first.theirs.get("cow") == "cow"
+    come_by_cow = says_by_cow and job.first.theirs.get("cow") == "cow"
     table.fill(map(each, frames) if each else frames, come_by_cow)
     return table
 
@@ -141,24 +115,27 @@ class _File:
             raise DataError(f"every row of {self.header.file} was skipped; {problem}; {advice}")
 
 
+_Chunk = tuple[_File, Match, pl.DataFrame]
+
+
 class _Job:
-    def __init__(self, shapes: list[Shape], reading: Reading, opener: Opener) -> None:
+    def __init__(
+        self, shapes: list[Shape], reading: Reading, opener: Opener, format: Format
+    ) -> None:
         self.shapes, self.reading, self.opener = shapes, reading, opener
         self.known = names.known_names(shapes, reading)
         self.times = TimeReader(reading)
         self.offsets = parsing.OffsetWatch()
         self.names: list[str] = []
         self.rowless: dict[int, _File] = {}
-        # These three are the first file's.
-        self.format: Format = "csv"
-        self.says_by_cow = False
+        self.format = format  # of the first file
         self.first = Match(shapes[0], {}, (), ())
 
-    def rows(self, sources: Iterable[Source]) -> Iterator[pl.DataFrame]:
+    def rows(self, chunks: Iterable[_Chunk]) -> Iterator[pl.DataFrame]:
         """Typed rows, at least one frame of them. Cells wait while their times are in doubt."""
         spool, waiting = Spool(), list[tuple[_File, Match, Held]]()
         any_rows = False
-        for file, match, cells in ahead(self._cells(sources)):
+        for file, match, cells in chunks:
             rows = file.parser.parse(cells, match)
             if rows is None:
                 waiting.append((file, match, spool.put(cells)))
@@ -176,12 +153,9 @@ class _Job:
         if not any_rows:
             yield parsing.no_rows(self.shapes[0])
 
-    def _cells(self, sources: Iterable[Source]) -> Iterator[tuple[_File, Match, pl.DataFrame]]:
+    def cells(self, sources: Iterable[Source]) -> Iterator[_Chunk]:
         for number, source in enumerate(sources):
             self.names.append(source.name)
-            if number == 0:
-                self.format = source.format
-                self.says_by_cow = source.is_by_cow
             faults = Faults(source.name, self.reading)
             cells = self.opener(source, faults, lambda name: names.plain(name) in self.known)
             parser = parsing.Parser(faults, self.times, cells.decimal_comma_likely)

@@ -6,7 +6,7 @@ from typing import Self
 
 import polars as pl
 
-from cowtools import arrays, clock, notes
+from cowtools import clock, notes
 from cowtools.reading import ids
 from cowtools.reading.cells import Faults
 from cowtools.reading.names import Match
@@ -16,7 +16,7 @@ from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Format, Reading
 from cowtools.tables.spool import Sorter, Spool
 
-BATCH_ROWS = 1_000_000
+BATCH_ROWS = 250_000
 BATCH_CELLS = 8_000_000
 FIRST_ROWS = 100_000  # a stream that is shorter is read whole, like any other input
 FILE_SHIFT = 40  # in a table, LINE also holds the file's number, above this bit
@@ -143,12 +143,15 @@ class Table:
             self._unsorted.append(rows)
 
     def _arrive(self, frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-        cows = set(self._sorter.sizes)
         for rows in frames:
             if self._keeps:
                 self._add(rows)
-            cows.update(rows["cow"].filter(arrays.changes(rows["cow"])))
             yield rows
+
+    def _as_they_arrive(self, arriving: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+        assert self.shape.order
+        frames, cows = itertools.chain(self._sorter.batches(BATCH_ROWS), arriving), set[str]()
+        yield from arrivals.whole_cows(frames, self.shape.order, self.place, cows)
         ids.note_doubtful(cows)
 
     def _await_rest(self) -> None:
@@ -157,14 +160,13 @@ class Table:
             for _ in self._arriving:
                 pass
             self._arriving = None
+            ids.note_doubtful(self._sorter.sizes)
 
     def _walk(self, most_rows: int) -> Iterator[pl.DataFrame]:
-        assert self.shape.order
         most_rows = min(most_rows, BATCH_CELLS // self._sorter.template.width)
         first_walk, self._walked = not self._walked, True
         if first_walk and self._arriving is not None:
-            frames = itertools.chain(self._sorter.batches(most_rows), self._arriving)
-            batches, total = arrivals.whole_cows(frames, self.shape.order, self.place), None
+            batches, total = self._as_they_arrive(self._arriving), None
         else:
             self._await_rest()
             batches, total = self._sorter.batches(most_rows), self._sorter.sizes.total()

@@ -66,10 +66,11 @@ def _seconds(lengths: pl.Series) -> pl.Series:
 
 def times(cells: pl.Series) -> pl.DataFrame | None:
     """Dates or times as `wall`, `offset` and `wrong`, like parsed ones; None for other cells."""
-    offsets = pl.repeat(None, len(cells), dtype=pl.Int16, eager=True)
     if cells.dtype == ZONED:
         cells, offsets = cells.struct.unnest()
-    elif cells.dtype not in (pl.Date, pl.Datetime):
+    elif cells.dtype in (pl.Date, pl.Datetime):
+        offsets = pl.Series(dtype=pl.Int16).clear(len(cells))
+    else:
         return None
     wall = cells.cast(clock.INSTANT, strict=False).to_physical()
     fits = wall.is_between(FIRST_DAY * clock.DAY, (LAST_DAY + 1) * clock.DAY)

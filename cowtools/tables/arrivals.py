@@ -12,17 +12,22 @@ from cowtools.tables.columns import LINE
 
 
 def whole_cows(
-    frames: Iterable[pl.DataFrame], order: str, place: Callable[[int], str]
+    frames: Iterable[pl.DataFrame], order: str, place: Callable[[int], str], seen: set[str]
 ) -> Iterator[pl.DataFrame]:
-    """Batches of whole cows, by cow and `order`. A cow out of her turn is an error."""
+    """Batches of whole cows, by cow and `order`. A cow out of her turn is an error.
+
+    Each cow is added to `seen` as she arrives.
+    """
     waiting: list[pl.DataFrame] = []  # the rows of the latest cow, who may have more
     latest = ""
     for rows in frames:
         if rows.is_empty():
             continue
         starts = np.flatnonzero(arrays.changes(rows["cow"])).tolist()
-        earlier = latest
-        for start, cow in zip(starts, rows["cow"].gather(starts), strict=True):
+        earlier, cows = latest, rows["cow"]
+        for start in starts:
+            cow = cows[start]
+            seen.add(cow)
             if cow < latest:
                 raise DataError(
                     f"{place(rows[LINE][start])}: the stream is marked as sorted, but cow {cow} "
@@ -39,7 +44,7 @@ def whole_cows(
 
 def _by_time(rows: pl.DataFrame, order: str) -> pl.DataFrame:
     keys = rows[order].to_physical().to_numpy()
-    falls = np.flatnonzero(keys[1:] < keys[:-1])
-    if (rows["cow"].gather(falls) != rows["cow"].gather(falls + 1)).all():
+    falls, cows = np.flatnonzero(keys[1:] < keys[:-1]).tolist(), rows["cow"]
+    if all(cows[at] != cows[at + 1] for at in falls):
         return rows
     return rows.sort("cow", order, maintain_order=True)

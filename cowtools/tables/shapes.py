@@ -135,13 +135,13 @@ P_VALUES = Shape(
 _ANY_WINDOWS = WINDOWS.plus(
     *(Column(name).optional for name in FEATURE_SETS["all"]), SCORE.optional, FLAG.optional
 )
-_ANY_HOURS = TIMED.plus(*(c.optional for c in HOURLY_SECONDS.columns[2:]))
+ANY_HOURS = TIMED.plus(*(c.optional for c in HOURLY_SECONDS.columns[2:]))
 # Any of the five. Alerts and budgets by zone have several rows for one cow and day.
 ANY_TABLE = (
     BOUTS,
     _ANY_WINDOWS,
     FIXES,
-    _ANY_HOURS,
+    ANY_HOURS,
     Shape("alerts", (COW.may_be_empty, DATE, Column("kind", "text"), SCORE.optional, FLAG)),
     Shape("a budget by zone", (COW, DATE, ZONE, USE, Column("seconds", "amount"))),
     DAYS.plus(INTAKE.optional, SCORE.optional, FLAG.optional),
@@ -165,17 +165,6 @@ def measures_of(names: Sequence[str]) -> list[Shape]:
     if not names:
         return [replace(shape, others="measures") for shape in keyed]
     return [shape.plus(*(Column(name, needs="column") for name in names)) for shape in keyed]
-
-
-def herd_records(group: str | None) -> list[Shape]:
-    """Hours or days with any measure that cow-alert can use."""
-    pen = [Column(group, "text", "nothing")] if group else []
-    eating = Column("seconds", "amount", "nothing", spellings=("feedingdurations", "eatseconds"))
-    hours = HOURS.plus(*(column.optional for column in HOURLY_SECONDS.columns[2:]), *pen)
-    return [
-        replace(hours, any_of=("activity", *USES)),
-        replace(DAYS.plus(INTAKE.optional, eating, *pen), any_of=("intake", "seconds")),
-    ]
 
 
 def groups_by(column: str) -> Shape:

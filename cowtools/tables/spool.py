@@ -4,6 +4,7 @@ import io
 import os
 import tempfile
 import weakref
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,9 +18,10 @@ from cowtools.errors import DataError
 from cowtools.tables.limits import MIB
 from cowtools.tables.verbatim import joined
 
-MEMORY_BYTES = 256 * MIB
+MEMORY_BYTES = 192 * MIB
 RUN_BYTES = 32 * MIB
 PAGE_BYTES = MIB // 2
+MOST_PAGES_KEPT = 128
 
 Held = pl.DataFrame | tuple[int, int]  # the rows, or their place and length on disk
 
@@ -74,9 +76,11 @@ class Run:
     """Rows sorted by group, stored in pages without the group column."""
 
     groups: pl.Series
+    names: list[Any]  # the same, for quick searches
     bounds: Ints  # group i has the rows from bounds[i] to bounds[i + 1]
     pages: list[Held]
     page_rows: int
+    last_read: tuple[int, pl.DataFrame] | None = None  # the next batch starts in the same page
 
 
 class Sorter:
@@ -154,7 +158,10 @@ class Sorter:
             self._came_by_group = False
         if (codes[1:] < codes[:-1]).any():
             self._came_by_group = False
-            rows = rows.rechunk()[_stable_order(codes, len(groups))]
+            order = pl.Series(_stable_order(codes, len(groups)), dtype=pl.UInt32)
+            rows = pl.DataFrame(
+                cells.rechunk().gather(order) for cells in rows
+            )  # one copy at a time
         bounds = np.append(0, np.cumsum(counts))
         self.is_tidy = self.is_tidy and self._rises(rows, groups, bounds)
         if self.spool.reserve(size_of(rows)):
@@ -162,7 +169,7 @@ class Sorter:
         else:
             page_rows = max(1, rows.height * PAGE_BYTES // size)
             pages = [self.spool.spill(page) for page in rows.iter_slices(page_rows)]
-        self.runs.append(Run(groups, bounds, pages, page_rows))
+        self.runs.append(Run(groups, groups.to_list(), bounds, pages, page_rows))
 
     def _numbered(self, cells: pl.Series) -> tuple[pl.Series, Ints]:
         """The groups that occur, in order, and each row's place among them."""
@@ -185,15 +192,15 @@ class Sorter:
 
     def _batch(self, names: list[Any]) -> pl.DataFrame:
         groups = pl.Series(self.group, names, self.template.schema[self.group])
+        code_of = {name: code for code, name in enumerate(names)}
         parts, part_codes = [self.template.drop(self.group)], []
         for run in self.runs:
-            low = int(run.groups.search_sorted(names[0], "left"))
-            high = int(run.groups.search_sorted(names[-1], "right"))
+            low, high = bisect_left(run.names, names[0]), bisect_right(run.names, names[-1])
             start, stop = int(run.bounds[low]), int(run.bounds[high])
             for page in range(start // run.page_rows, -(-stop // run.page_rows) * (stop > start)):
                 first = page * run.page_rows
-                parts.append(self.spool.get(run.pages[page])[max(start - first, 0) : stop - first])
-            found = groups.search_sorted(run.groups[low:high]).to_numpy()
+                parts.append(self._page(run, page)[max(start - first, 0) : stop - first])
+            found = np.array([code_of[name] for name in run.names[low:high]], np.uint32)
             part_codes.append(np.repeat(found, np.diff(run.bounds[low : high + 1])))
         rows, codes = joined(parts, rechunk=True), np.concatenate(part_codes)
         order = _stable_order(codes, len(groups))
@@ -202,6 +209,14 @@ class Sorter:
             by_key = np.argsort(rows[self.order].to_physical().to_numpy()[order])
             order = order[by_key[_stable_order(codes[by_key], len(groups))]]
         return rows[order].with_columns(groups.gather(codes)).select(self.template.columns)
+
+    def _page(self, run: Run, number: int) -> pl.DataFrame:
+        if run.last_read and run.last_read[0] == number:
+            return run.last_read[1]
+        rows = self.spool.get(run.pages[number])
+        if len(self.runs) <= MOST_PAGES_KEPT:
+            run.last_read = number, rows
+        return rows
 
 
 def _stable_order(codes: np.ndarray[Any, Any], groups: int) -> Ints:

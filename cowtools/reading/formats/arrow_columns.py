@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from types import SimpleNamespace
 
 import polars as pl
 import pyarrow as pa
@@ -106,7 +107,8 @@ def _series(cells: pa.ChunkedArray) -> pl.Series:
     if pa.types.is_date64(cells.type):
         cells = cells.cast(pa.date32(), safe=False)
     if any(fits(cells.type) for fits in SHARED_TYPES):
-        return pl.Series(cells).rechunk()
+        # Given pyarrow's own object, polars would load pyarrow.compute, which takes a while.
+        return pl.Series(SimpleNamespace(__arrow_c_stream__=cells.__arrow_c_stream__)).rechunk()
     try:
         return typed.spell_objects(cells.to_pylist())
     except (ValueError, OverflowError):  # such as a list of times beyond Python's calendar

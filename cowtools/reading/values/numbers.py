@@ -78,13 +78,12 @@ def _has(text: pl.Series, pattern: str) -> pl.Series:
 
 def _out_of_range(values: pl.Series, column: Column) -> Problems:
     most = column.most or (limits.POSITION_METRES if column.kind == "position" else limits.NUMBER)
-    problems = [
-        ((values > most) | (values < -most), f"is beyond {most:g}, the most that it can be")
-    ]
+    numbers = values.to_numpy()  # each question to polars would cost more than all of these
+    problems = [(np.abs(numbers) > most, f"is beyond {most:g}, the most that it can be")]
     if column.kind in ("amount", "count", "duration"):
-        problems.append((values < 0, "is negative"))
+        problems.append((numbers < 0, "is negative"))
     if column.kind == "count":
-        problems.append((values != values.floor(), "is not a whole number"))
+        problems.append((numbers > np.floor(numbers), "is not a whole number"))
     if column.kind == "flag":
-        problems.append(((values != 0) & (values != 1), "is neither 0 nor 1"))
-    return problems
+        problems.append((~np.isin(numbers, (0, 1)) & ~np.isnan(numbers), "is neither 0 nor 1"))
+    return [(pl.Series(wrong), problem) for wrong, problem in problems if wrong.any()]
