@@ -1,62 +1,91 @@
 """Turn a vendor's export into fixes, hours or days.
 
 Recognises the layout by its content. Run it with --check first, to see what it understood and what
-is wrong with the data. Whatever is dropped is counted on stderr.
+is wrong with the data, or what a file lacks and which --col to try. Whatever is dropped, and any
+numeric column that is left behind, is said on stderr.
 
 Layouts:
-  These are the names that --format takes.
+  These are the names that --format takes. man/layouts.md says what each yields, and how it was
+  checked.
 
-    cowview-fa    GEA CowView positions, in cm                  fixes
-    cowview-pa    and cowview-pc: positions with start and end  fixes, each --every
-    cowview-paa   CowView's time by activity                    hours
-    igotu         i-gotU GPS collars                            fixes
-    heatime       SCR Heatime workbooks                         hours
-    icetag        IceTag leg sensors                            hours
-    insentec      Insentec .DAT; the date is in the name        days
-    growsafe      GrowSafe visits, in grams                     days
-    gps           any time, latitude and longitude              fixes
-    fixes         any time, x and y                             fixes
-    hours         any time and activity, rest, alley or eat     hours
-    visits        any cow, time (or start, end) and intake      days
-    days          any cow, date and intake                      days
+    cowview-fa      GEA CowView positions                  fixes
+    cowview-pa      and cowview-pc: with start and end     fixes, each --every
+    cowview-paa     CowView's time by activity             hours
+    igotu           i-gotU GPS collars                     fixes
+    lotek           Lotek GPS collars                      fixes
+    telonics        Telonics GPS collars                   fixes
+    vectronic       Vectronic GPS collars                  fixes
+    movebank        Movebank's CSV                         fixes
+    heatime         SCR Heatime, raw activity              hours
+    heatime-change  its short report, English or German    hours
+    scr-rumination  SCR rumination by two hours            hours
+    icetag          IceTag leg sensors                     hours
+    afimilk         Afimilk's daily report                 days
+    insentec        Insentec feed; the date is in the name days
+    insentec-water  Insentec water, likewise               days
+    growsafe        GrowSafe visits                        days
+    icar            ICAR ADE collections (JSON)            events
+    dairycomp       DairyComp's event list                 events
+    gps             any time, latitude and longitude       fixes
+    fixes           any time, x and y                      fixes
+    hours           any time and measures                  hours
+    visits          any cow, time, and intake or water     days
+    milkings        any cow, time and milk                 days
+    days            any cow, date and measures             days
 
-  Only PAA of the CowView layouts has been checked against a real file. Its cow is the decimal tag
-  (--col cow=hex for the other). A cubicle is rest and the feed is eat; standing, walking, drinking
-  and outside are alley; unknown time is not seen.
+Measures:
+  They are those of cow-alert: intake, water, milk, eat, rumination, rest, alley, conductivity,
+  temperature, activity, steps and lying_bouts. Name any other heading with --col, as in
+  --col milk=Menge. A heading may carry the unit, as in rumination_min or Lying (h), or --units
+  gives it. Failing both, the unit is the one that the herd's values leave possible, and stderr says
+  so; if they leave two, that is an error. A column under one of our names is in our unit wherever
+  its values allow.
 
-  A sample is timed at its start. Heatime's two-hourly index is written for both of its hours, so
-  such a series is smoother than a truly hourly one. Seconds and steps are shared among the hours
-  that they cover. IceTag gives rest (lying), standing, steps and activity (its motion index,
-  summed).
+  A sample is timed at its start, and lasts for the step at which its tag was then reporting.
+  Amounts are shared among the hours that it covers, and a level holds for each of them, so a
+  two-hourly series is smoother than a truly hourly one. Samples a day apart give days. Of
+  temperatures finer than an hour, the dip after a drink is filled in, and the hour gets the upper
+  quartile.
 
-  Degrees are projected to the UTM zone of their median, or to --crs. Fixes at 0,0 are dropped.
-  --max-speed drops up to 10 fixes in a row that lie a too fast step away from longer stretches.
+  A visit or milking counts on the day that it starts, and a day without one has no row. A visit is
+  dropped if it has no animal (cow 0), or a negative or too large amount. The milk of a day is left
+  empty if a milking was missed, or if its first milking made up for one.
 
-  A visit is dropped if it has no animal (cow 0), a negative or too large amount, or an Insentec bin
-  over 99. It counts on the day that it starts. A day without visits has no row.
+Positions:
+  Degrees are projected to the UTM zone of their median, or to --crs. A fix at 0,0, or marked as
+  failed or as an outlier, is dropped whatever its other cells hold. --max-speed drops up to 10
+  fixes in a row that lie a too fast step away from longer stretches.
 
 Tags and periods:
   In both files an end is exclusive, a bare date is its midnight, and an empty cell is open. Times
   without an offset are on the data's clock. Rows of a tag that is on no cow are dropped. In
   --exclude an empty cow is the herd, and a column date may stand for start and end. A row is
-  judged by the time at which it starts.
+  judged by the time at which it starts. Later commands never bridge the time that was left out.
 
 Input:
-  Files of one layout. Where a layout has no animal column, the cow is the file's name.
+  Files of one layout. Without a usual column for the cow, one such as device_id or EID is taken.
+  Fixes and samples that can be one animal's are instead named after their file.
 
 Output:
-  Fixes: cow, time, x, y (metres). Hours: cow, time, the measures, coverage and activity. Days:
-  cow, date, intake (kg), visits and seconds. With --check: check and found. There a gap is any
-  long step, even one that cow-cusum would bridge. A tag is stuck if nothing varies for half a day,
-  and silent if it stops before the others do.
+  Fixes: cow, time, x, y (metres); crs if they were projected; and bridged_seconds, which is 0
+  after time that was left out. Hours: cow, time, the measures and coverage. Days: cow, date and the
+  measures; with visits and seconds, drinks and drinking_seconds, or milkings. Measures are in kg,
+  seconds, mS/cm and degrees Celsius. Events: cow, date, event and group, the herd book that
+  --events takes.
+
+  With --check: check and found. There a gap is any long step, even one that cow-cusum would
+  bridge. A tag is stuck if nothing varies for half a day, and silent if it stops before the others
+  do. A file that cannot be read yet is reported too, with exit status 1.
 
 Memory:
-  About 250,000 rows, or one cow's if she has more. A workbook is held whole.
+  About 250,000 rows, or one cow's if she has more. A workbook, or a file of Afimilk, Insentec,
+  Lotek or Vectronic, is held whole.
 
 Examples:
   cow-read --check fixes.csv
   cow-read --max-speed 2 --skip-first 15m fixes.csv | cow-smooth | cow-cusum
   cow-read --tags tags.csv --settle 20m fixes.csv
+  cow-read --units intake=lb intake.csv | cow-alert
 """
 
 from dataclasses import replace
@@ -83,36 +112,30 @@ def main(
     from cowtools.exports import books, opening
     from cowtools.exports.check import as_table, report
     from cowtools.exports.convert import Converter
-    from cowtools.exports.recognising import Unreadable
+    from cowtools.exports.recognising import Unreadable, in_own_words
     from cowtools.reading.sources import open_source
 
     reading, chosen = pipe.input.reading, selection(pipe.input)
+    request = opening.Request(layout, reading, naming, conversion, chosen)
     show = replace(pipe.output, to=pipe.output.to or "table").write
     sources = (open_source(file, reading) for file in pipe.input.files)
     first = next(sources)
-    if kind := books.layout_of(first, layout):
-        refuse_unused(kind, "events")
-        book = chosen.apply(books.read(kind, chain([first], sources), reading))
-        return show(books.report(kind, book)) if check else pipe.write(book)
-    try:
-        export = opening.read(
-            first,
-            sources,
-            wanted=layout,
-            reading=reading,
-            naming=naming,
-            settings=conversion,
-            selection=chosen,
-        )
-    except Unreadable as error:
-        if not check:
-            raise
-        show(as_table(error.report))
-        raise PartialFailure(str(error)) from error
-    pipe.input.table = export.table
-    refuse_unused(export.layout.name, export.layout.records)
-    converter = Converter(export, conversion)
-    return show(report(converter)) if check else pipe.write(t for _, t in converter.batches())
+    with in_own_words():
+        if kind := books.layout_of(first, layout):
+            refuse_unused(kind, "events")
+            book = chosen.apply(books.read(kind, chain([first], sources), reading))
+            return show(books.report(kind, book)) if check else pipe.write(book)
+        try:
+            export = opening.read(first, sources, request)
+        except Unreadable as error:
+            if not check:
+                raise
+            show(as_table(error.report))
+            raise PartialFailure(str(error)) from error
+        pipe.input.table = export.table
+        refuse_unused(export.layout.name, export.layout.records)
+        converter = Converter(export, conversion)
+        return show(report(converter)) if check else pipe.write(converter.tables())
 
 
 app = App("cow-read", __doc__, main)

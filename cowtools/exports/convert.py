@@ -40,6 +40,9 @@ class Converter:
         self.step: float | None = None
         self.duplicates = 0
 
+    def tables(self) -> Iterator[pl.DataFrame]:
+        return (table for _, table in self.batches())
+
     def batches(self) -> Iterator[Batch]:
         """There is at least one. The first cows stand for the herd where units are inferred."""
         batches = map(self._of_known_animals, self.export.table.by_cow(BATCH_ROWS))

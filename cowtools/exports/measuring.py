@@ -26,7 +26,9 @@ WHOLE_DAYS = r"daily|total|day|24h"
 
 def known(settings: Conversion) -> dict[str, Measure]:
     """Every measure that a table may get, in the order of its columns."""
-    kept = {name: Measure(name, name, "{}", worries={}, over_a_day="level") for name in settings.keep}
+    kept = {
+        name: Measure(name, name, "{}", worries={}, over_a_day="level") for name in settings.keep
+    }
     first = {name: MEASURES[name] for name in ("intake", *USES)} | {STANDING.name: STANDING}
     return first | MEASURES | {name: m for name, m in kept.items() if name not in MEASURES}
 
@@ -114,13 +116,10 @@ class Units:
             try:
                 units[name] = given.get(name) or self._unit(heading, rows, hours)
             except UnknownUnit as error:
-                if name in self.presumed and not error.possible:
-                    units[name] = measure.unit
-                    notes.say(f"{error}; it was left as it is")
-                elif name in self.spare or not (error.possible or name in self.named):
-                    refusals.append(error)
-                else:
+                is_wanted = error.possible or name in self.named
+                if is_wanted and name not in self.spare:
                     raise
+                refusals.append(error)
         if refusals and not units:
             raise refusals[0]
         for refusal in refusals:

@@ -22,6 +22,15 @@ from cowtools.tables.shapes import DATE, Shape
 
 
 @dataclass(frozen=True)
+class Request:
+    layout: str | None  # by --format
+    reading: Reading
+    naming: Naming
+    settings: Conversion
+    selection: Selection
+
+
+@dataclass(frozen=True)
 class Export:
     layout: Layout
     table: Table
@@ -32,19 +41,11 @@ class Export:
     has_rows: bool  # before any was dropped
 
 
-def read(
-    first: Source,
-    others: Iterable[Source],
-    *,
-    wanted: str | None,
-    reading: Reading,
-    naming: Naming,
-    settings: Conversion,
-    selection: Selection,
-) -> Export:
+def read(first: Source, others: Iterable[Source], request: Request) -> Export:
     """Read files of one layout: the one wanted, or else that of the first."""
-    if wanted:
-        layout = recognising.named(wanted)
+    reading, naming, settings = request.reading, request.naming, request.settings
+    if request.layout:
+        layout = recognising.named(request.layout)
     else:
         layout = recognising.recognise(first, reading, naming, settings)
     if layout.header:
@@ -64,19 +65,21 @@ def read(
         suspects = animals.suspects(header.sample.drop(fit.theirs.values()))
         shapes = [shape.plus(*suspects) for shape in shapes]
 
-    opener = _Opener(layout, shapes, naming, measuring.Units(layout, settings), bool(wanted))
+    opener = _Opener(
+        layout, shapes, naming, measuring.Units(layout, settings), bool(request.layout)
+    )
     table = reader.read_sources(
         itertools.chain([first], others),
         shapes,
         reading,
         opener.open,
-        lambda rows: selection.apply(layout.convert(rows)),
+        lambda rows: request.selection.apply(layout.convert(rows)),
     )
     return Export(
         layout=layout,
         table=table,
         units=opener.units,
-        selection=selection,
+        selection=request.selection,
         header=header,
         is_one_animal=opener.is_one_animal and not opener.ids.is_cow,
         has_rows=opener.has_rows,

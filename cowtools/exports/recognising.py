@@ -1,5 +1,7 @@
 """Telling an export's layout, or what keeps a file from having one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import polars as pl
@@ -14,6 +16,24 @@ from cowtools.reading.names import Fit, Header
 from cowtools.reading.sources import Source
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import Shape
+
+# The reader's advice to turn to cow-read, and what cow-read says in its place.
+OWN_WORDS = {
+    "convert them with cow-read": "give",
+    ", or run cow-read first": "",
+    "(cow-read sums visits into days)": "(name it with --col time=NAME)",
+}
+
+
+@contextmanager
+def in_own_words() -> Iterator[None]:
+    """Never send the user back to the command that they have just run."""
+    try:
+        yield
+    except DataError as error:
+        for theirs, ours in OWN_WORDS.items():
+            error.args = (str(error).replace(theirs, ours),)
+        raise
 
 
 class Unreadable(DataError):

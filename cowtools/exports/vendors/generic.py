@@ -63,6 +63,11 @@ def _are_visits(found: Set[str]) -> bool:
     return "intake" in found or found & set(MEASURES) == {"water"}
 
 
+def _are_samples(found: Set[str]) -> bool:
+    """Amounts alone are visits or milkings, whose cow is never taken from the file's name."""
+    return bool(found & BEHAVIOURS) or not (_are_visits(found) or "milk" in found)
+
+
 def _are_days(found: Set[str]) -> bool:
     return "intake" in found or not (found >= {"latitude", "longitude"} or found >= {"x", "y"})
 
@@ -99,6 +104,7 @@ LAYOUTS = (
             Shape("samples", (COW, TIME), "time", any_of=("activity", *ANY_MEASURE)),
             Shape("samples", (COW, START, END), "time", any_of=("activity", *ANY_MEASURE)),
         ),
+        suits=_are_samples,
         one_animal=True,
         convert=_spanned,
         takes_measures=True,

@@ -49,7 +49,8 @@ def _date_earlier_days(cells: pl.DataFrame, _theirs: Theirs, file: str) -> pl.Da
     restarts = _restarts(rows)
     if not restarts.any():
         return cells
-    date = pl.col("date").str.to_date() - pl.duration(days=restarts.sum() - restarts.cum_sum())
+    days_before = pl.lit(restarts.sum() - restarts.cum_sum())
+    date = pl.col("date").str.to_date() - pl.duration(days=days_before)
     rows = rows.with_columns(date.dt.to_string("%Y-%m-%d"))
     notes.count("dropped {n} duplicate row{s}", cells.height - rows.height)
     notes.say(

@@ -18,6 +18,7 @@ from cowtools.tables import limits
 from cowtools.tables.columns import LINE
 
 DELIMITERS = ",;\t|"
+SAMPLED_RECORDS = 300
 WRAPPED_LINES = 100  # that the line breaks inside a header's cells may add
 NOT_TABLES = {
     r"\$(G[A-Z]|BD)[A-Z]{3},": "an NMEA log",
@@ -34,7 +35,7 @@ class CsvCells:
         csv.field_size_limit(limits.LINE_BYTES)
         self.source, self.faults = source, faults
         self.delimiter = _delimiter(source.head, is_known)
-        records = _first_records(source.head, self.delimiter, 6 * limits.TITLE_LINES)
+        records = _first_records(source.head, self.delimiter, SAMPLED_RECORDS)
         rows = [_split(record, self.delimiter) for record in records]
         self.heading = heading.find(rows, is_known, header)
         self.names, self.top = self.heading.names, self.heading.top
@@ -172,8 +173,13 @@ class CsvCells:
 
 def first_rows(source: Source) -> list[list[str]]:
     """The cells of a source's first lines, before anything is known of its columns."""
-    delimiter = _delimiter(source.head, lambda _: False)
-    return [_split(line, delimiter) for line in source.head[: limits.TITLE_LINES + 1]]
+    return _first_rows(source.head, _delimiter(source.head, lambda _: False))
+
+
+def _first_rows(
+    head: list[str], delimiter: str, most: int = limits.TITLE_LINES + 1
+) -> list[list[str]]:
+    return [_split(record, delimiter) for record in _first_records(head, delimiter, most)]
 
 
 def _split(record: str, delimiter: str) -> list[str]:
@@ -204,10 +210,14 @@ def _delimiter(head: list[str], is_known: IsKnown) -> str:
         return declared[1]
 
     def merit(delimiter: str) -> tuple[int, ...]:
-        records = _first_records(head, delimiter, limits.TITLE_LINES + 1)
-        return heading.best_row([_split(record, delimiter) for record in records], is_known)[0]
+        return heading.best_row(_first_rows(head, delimiter), is_known)[0]
 
-    return max(DELIMITERS, key=merit)
+    def hides_header(delimiter: str) -> bool:
+        return heading.find(_first_rows(head, delimiter, SAMPLED_RECORDS), is_known).too_deep
+
+    best = max(DELIMITERS, key=merit)
+    has_known_names = merit(best)[:1] > (0,)
+    return best if has_known_names else next(filter(hides_header, DELIMITERS), best)
 
 
 def _refuse_other_formats(source: Source) -> None:

@@ -1,0 +1,106 @@
+"""Odd files that are read all the same, and what is said of those that cannot be."""
+
+import re
+import shlex
+
+import pytest
+import xlsxwriter
+
+from tests.exports.rows import at, day, table, values
+from tests.support import run
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "layout", "options"),
+    [
+        ("Fixzeit,lat,lon,DOP", (at(1), 47.1234, 8.1234, 1.5), "gps", "--col time=Fixzeit"),
+        (
+            "cow,time,Länge,Breite",
+            ("a", at(1), 8.1234, 47.1234),
+            "gps",
+            "--col latitude=Breite --col 'longitude=Länge'",
+        ),
+        ("cow,time,pos_east,pos_north", ("a", at(1), 1.5, 2.5), "fixes", "--col x=pos_east"),
+        ("cow,date,lact,Milch kg", ("a", day(0), 2, 30), "days", "--col 'milk=Milch kg'"),
+        ("beast,time,intake", ("a", at(1), 3), "visits", "--col cow=beast"),
+        ("cow,time,Motion sum", ("a", at(1), 3), "hours", "--col 'activity=Motion sum'"),
+    ],
+)
+def test_the_advice_can_be_pasted(read, header, row, layout, options):
+    done = read(table(header, [row]))
+    done.fails(1, f"The nearest is {layout}", options)
+    assert "run cow-" not in done.err
+    pasted = re.search(r"; try (.*?)( \(other|$)", done.err.strip())[1]
+    assert shlex.split(pasted)[0] == "--col" and len(read(options=f"in.csv {pasted}").rows) >= 1
+
+
+def test_check_reports_on_a_file_that_cannot_be_read(read):
+    done = read(table("Fixzeit,lat,lon", [(at(1), 47.1234, 8.1234)]), "--check --to csv")
+    assert done.status == 1
+    assert b"lacks,time\ncandidates,time=Fixzeit\nadvice,try --col time=Fixzeit\n" in done.out
+
+
+def test_other_commands_name_candidates_too():
+    text = table("beast,time,x,y", [("a", at(1), 1, 1)])
+    run("cow-smooth", text).fails(1, "no column cow", "--col cow=beast")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("$GPGGA,100000,4336.1,N,11612.2,W,1,08,0.9,545.4,M,46.9,M,,*47\n", "NMEA"),
+        ('<?xml version="1.0"?>\n<gpx></gpx>\n', "GPX"),
+        ("7,2025-05-01 10:00,1.5,2.5\n7,2025-05-01 10:01,1.5,2.5\n", "add a line of column names"),
+        ("Farm;Report\n" * 60 + "cow;time;x;y\na;2025-05-01 10:00;1;1\n", "limit of 50 lines"),
+        ("Report\n" * 60 + "cow\ttime\tx\ty\na\t2025-05-01 10:00\t1\t1\n", "limit of 50 lines"),
+        ("cow,time,x,y,x\na,2025-05-01 10:00,1,1,2\n", "two columns named 'x'"),
+        ("cow,time,x,y\n" + "".join(f"a,{at(n)},8.5{n:04},47.3\n" for n in range(9)), "--col lo"),
+    ],
+)
+def test_the_real_cause_is_named(read, text, cause):
+    done = read(text)
+    done.fails(1, cause)
+    assert "with cow-read" not in done.err
+
+
+def test_the_table_may_be_on_another_sheet(read, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        book.add_worksheet("About").write_row(0, 0, ["Made by", "the parlour"])
+        sheet = book.add_worksheet("Days")
+        sheet.write_row(0, 0, ["cow", "date", "milk"])
+        sheet.write_row(1, 0, ["a", str(day(0)), 30])
+    assert values(read(options="book.xlsx"), "milk") == [30]
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        book.add_worksheet("About").write_row(0, 0, ["Made by", "the parlour"])
+        book.add_worksheet("Tage").write_row(0, 0, ["Kuh", "Datum", "Milch"])
+    read(options="book.xlsx").fails(1, "--sheet Tage")
+
+
+def test_unused_columns_may_be_anything(read):
+    text = table("cow,time,x,y,Sat,*,Sat", [("a", at(1), 1, 2, 3, "b", 4)])
+    assert values(read(text), "x", "y") == [(1, 2)]
+    assert values(run("cow-smooth", text), "Sat", "Sat_7") == [(3, 4)]
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [('"', "", '"'), ('"', '"', '"'), ('"wet', "", 'dry"'), ('"a" or "b"', '5" cut', '"ok"')],
+)
+def test_stray_quotes_swallow_no_rows(read, notes):
+    done = read(table("cow,time,kg,note", [("a", at(n), 2, note) for n, note in enumerate(notes)]))
+    assert values(done, "visits") == [3] and "stray quote" in done.err
+
+
+def test_quotes_that_are_no_strays_or_that_matter(read):
+    header = 'cow,time,"Intake\n(kg)",note'
+    rows = [("a", at(1), 2, '"one, two,\nthree, four, five, six"'), ("a", at(2), 2, "")]
+    done = read(table(header, rows))
+    assert values(done, "visits") == [2] and not done.err
+    read(table(header, [*rows, ("a", at(3), '"2', "")])).fails(1, "line 6", "quote")
+
+
+def test_padding_after_a_power_cut_can_be_skipped(read):
+    text = table("cow,time,x,y", [("a", at(1), 1, 1), ("\0" * 40,), ("a", at(2), 1, 1)])
+    read(text).fails(1, "line 3", "--skip-bad")
+    done = read(text, "--skip-bad")
+    assert len(done.rows) == 2 and "1 bad row" in done.err
