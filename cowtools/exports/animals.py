@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from cowtools import clock, notes
+from cowtools import arrays, clock, notes
 from cowtools.errors import DataError
 from cowtools.exports.settings import Naming
-from cowtools.exports.vendors import stem
+from cowtools.exports.vendors import Theirs, stem
 from cowtools.reading.candidates import Guess, could_be
 from cowtools.reading.cells import tidy
 from cowtools.reading.names import Headed, Header, plain
@@ -99,40 +99,48 @@ def suspects(unused: pl.DataFrame) -> list[Column]:
     ]
 
 
-def refuse_several(rows: pl.DataFrame, header: Header) -> None:
-    """Refuse rows, by cow and time, that were given to one animal and cannot be one's."""
+def without_suspects(theirs: Theirs) -> dict[str, str]:
+    return {ours: name for ours, name in theirs.items() if not ours.startswith(SUSPECT)}
+
+
+def refuse_several(rows: pl.DataFrame, header: Header, is_given: bool) -> None:
+    """Refuse the rows, by time, that were given to one animal if they cannot be one's.
+
+    Where an option gave her, more of them may share a time: a logger may be quicker than its clock.
+    """
     values = pl.exclude(LINE, f"^{SUSPECT}.*$")
-    clashes = rows.select(values).n_unique() - rows.select("cow", "time").n_unique()
+    repeats = rows.height - rows["time"].n_unique()
+    clashes = repeats and rows.select(values).n_unique() - rows["time"].n_unique()
     for column in (name for name in rows.columns if name.startswith(SUSPECT)):
         if _parts_animals(rows, column, clashes):
             raise _several(header, column.removeprefix(SUSPECT))
-    if clashes >= max(rows.height / 3, FEWEST_ROWS):
+    if clashes > rows.height * (0.6 if is_given else 0.3) and clashes > 1:
         raise DataError("the rows share their times, as if of several animals; give --col cow=NAME")
 
 
 def _parts_animals(rows: pl.DataFrame, column: str, clashes: int) -> bool:
     """Whether a column parts the rows into series that run side by side."""
-    series = ["cow", column]
-    if not rows["cow"].n_unique() < rows.select(series).n_unique() <= rows.height / 2:
+    series = rows[column].n_unique()
+    if not 1 < series <= rows.height / 2:
         return False
-    if clashes >= rows.height / 3:
-        return rows.select(*series, "time").n_unique() >= 0.9 * rows.height
-    takes_turns = (pl.col(column) != pl.col(column).shift()).over("cow").mean() >= 0.25
-    long = rows.height >= FEWEST_ROWS * rows.select(series).n_unique()
-    if not long or not rows.select(takes_turns).item():
+    if clashes > 0.3 * rows.height:
+        return rows.select(column, "time").n_unique() >= 0.9 * rows.height
+    turns = arrays.changes(rows[column]).mean()
+    if rows.height < FEWEST_ROWS * series or turns < 0.25:
         return False
-    # A state, such as a fix's quality, also takes turns, but keeps no time and no place of its own.
-    step = pl.col("time").diff().dt.total_seconds().over(series)
-    usual = step.median().over(series)
-    value = pl.col(column).cast(pl.Int64, strict=False)
-    is_clock = (value == clock.wall("time").dt.minute()) | (value == pl.col("time").dt.second())
-    punctual = ((step - usual).abs() <= usual / 10).mean() >= 0.8
-    in_blocks = pl.col(column).sort_by(LINE).rle_id().max() < 2 * pl.struct(series).n_unique()
-    signs = [punctual & (step.median() < 20 * 3600) & ~is_clock.fill_null(False).all(), in_blocks]
+    # A state, such as a fix's quality, also takes turns. But it does not keep its own time, its own
+    # place, or its own block of the file.
+    step = pl.col("time").diff().dt.total_seconds().over(column)
+    usual = step.median().over(column)
+    is_punctual = (((step - usual).abs() <= usual / 10).mean() >= 0.8) & (step.median() < 20 * 3600)
+    value, time = pl.col(column).cast(pl.Int64, strict=False), clock.wall("time")
+    is_clock = ((value == time.dt.minute()) | (value == time.dt.second())).fill_null(False).all()
+    in_blocks = pl.col(column).sort_by(LINE).rle_id().max() < 2 * series
+    signs = [is_punctual & ~is_clock, in_blocks]
     if place := [name for name in ("x", "y", "longitude", "latitude") if name in rows]:
-        own = pl.sum_horizontal(pl.col(place).diff().over(series).abs())
-        merged = pl.sum_horizontal(pl.col(place).diff().over("cow").abs())
-        signs.append(3 * own.mean() < merged.mean())
+        own_move = pl.sum_horizontal(pl.col(place).diff().over(column).abs())
+        move = pl.sum_horizontal(pl.col(place).diff().abs())
+        signs.append(3 * own_move.mean() < move.mean())
     return bool(rows.select(pl.any_horizontal(signs)).item())
 
 

@@ -62,7 +62,8 @@ class Converter:
     def _of_known_animals(self, rows: pl.DataFrame) -> pl.DataFrame:
         has_a_row_a_time = self.are_positions or (self.kind == "samples" and "code" not in rows)
         if self.export.is_one_animal and has_a_row_a_time:
-            animals.refuse_several(rows, self.export.header)
+            for hers in rows.partition_by("cow"):
+                animals.refuse_several(hers, self.export.header, self.export.is_cow_given)
         return rows.select(pl.exclude(f"^{animals.SUSPECT}.*$"))
 
     def _learn(self, rows: pl.DataFrame) -> None:

@@ -91,9 +91,9 @@ class Units:
 
     def observe(self, header: Header, shape: Shape, theirs: Theirs) -> None:
         self.named = set(header.reading.named_columns)
+        self.spare = {column.name for column in shape.columns if column.lenient}
         if not self.layout.takes_measures:
             return
-        self.spare = {column.name for column in shape.columns if column.lenient}
         for name in (name for name in MEASURES if name in theirs):
             [new] = measured.headings([theirs[name]], {name: theirs[name]}, {}, [MEASURES[name]])
             if name in ("intake", *USES) and _is_usual(name, theirs, header):

@@ -15,10 +15,10 @@ from cowtools.exports.vendors import Layout
 from cowtools.reading import reader
 from cowtools.reading.cells import Cells, Faults
 from cowtools.reading.names import CLOCK_ALONE, TIME_DATE, Fit, Header
-from cowtools.reading.sources import Source
+from cowtools.reading.sources import STDIN, Source
 from cowtools.reading.table import Table
 from cowtools.tables.settings import Reading
-from cowtools.tables.shapes import DATE, Shape
+from cowtools.tables.shapes import COW, DATE, Shape
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Export:
     selection: Selection
     header: Header  # of the first file
     is_one_animal: bool  # the cow came from an option, a name or a title
+    is_cow_given: bool  # by an option
     has_rows: bool  # before any was dropped
 
 
@@ -82,6 +83,7 @@ def read(first: Source, others: Iterable[Source], request: Request) -> Export:
         selection=request.selection,
         header=header,
         is_one_animal=opener.is_one_animal and not opener.ids.is_cow,
+        is_cow_given=naming.is_given,
         has_rows=opener.has_rows,
     )
 
@@ -129,7 +131,7 @@ class _Opener:
             raise Unreadable(header, layout, fit, is_sure=True)
 
         self.units.observe(header, fit.shape, fit.theirs)
-        used = [name for ours, name in fit.theirs.items() if not ours.startswith(animals.SUSPECT)]
+        used = list(animals.without_suspects(fit.theirs).values())
         used += [*constants, *preparing.helpers(layout), id_heading or ""]
         measuring.note_left_behind(header, used, layout)
         prepared = Prepared(cells, source.name, layout, fit.theirs, constants)
@@ -149,6 +151,11 @@ class _Opener:
             return None
         if in_title or not self.layout.one_animal or animals.id_heading(header.sample):
             return in_title
+        if header.file == STDIN:
+            advice = header.how_to_name(
+                Fit(fit.shape, animals.without_suspects(fit.theirs), [(COW,)], [])
+            )
+            raise DataError(f"stdin has no cow column; {advice}, or for one animal give --cow ID")
         return animals.from_name(header.file, self.naming)
 
     def _date(self, header: Header, in_name: str | None) -> dict[str, str]:

@@ -15,7 +15,7 @@ from cowtools.reading import reader
 from cowtools.reading.names import Fit, Header
 from cowtools.reading.sources import Source
 from cowtools.tables.settings import Reading
-from cowtools.tables.shapes import Shape
+from cowtools.tables.shapes import DATE, Shape
 
 # The reader's advice to turn to cow-read, and what cow-read says in its place.
 OWN_WORDS = {
@@ -40,7 +40,7 @@ class Unreadable(DataError):
     """A file lacks columns. `report` says so for --check."""
 
     def __init__(self, header: Header, layout: Layout, fit: Fit, is_sure: bool) -> None:
-        lacking = ", ".join("measure" if len(e) > 3 else e[0].name for e in fit.lacks)
+        lacking = ", ".join("measure" if len(e) > 1 else e[0].name for e in fit.lacks)
         advice = header.how_to_name(fit)
         verdict = "is" if is_sure else "is in no layout that cow-read knows. The nearest is"
         super().__init__(
@@ -60,11 +60,8 @@ class Unreadable(DataError):
 
 
 def shown(theirs: vendors.Theirs) -> str:
-    return ", ".join(
-        ours if ours == name else f"{ours}={name}"
-        for ours, name in theirs.items()
-        if not ours.startswith(animals.SUSPECT)
-    )
+    pairs = animals.without_suspects(theirs).items()
+    return ", ".join(ours if ours == name else f"{ours}={name}" for ours, name in pairs)
 
 
 def named(name: str) -> Layout:
@@ -84,7 +81,7 @@ def recognise(source: Source, reading: Reading, naming: Naming, settings: Conver
     header = peek(source, generic, reading, settings)
     if not header.names:
         return named("fixes")
-    if naming.date and "date" not in reading.named_columns:
+    if naming.date and header.fit(Shape("dated", (DATE,))).lacks:
         header = with_columns(header, {"date": str(naming.date)})
     options = [(lay, shape) for lay in generic for shape in measuring.shapes(lay, header, settings)]
     header.check_named([shape for _, shape in options])

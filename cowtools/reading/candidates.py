@@ -28,7 +28,7 @@ HINTS = {
     "longitude": r"lon|lng|länge|^x",
     "x": r"(\b|_)x|x$|east",
     "y": r"(\b|_)y|y$|north",
-    "intake": r"intake|feed|eaten|consum|futter|kg",
+    "intake": r"intake|feed|eaten|consum|futter",
     "milk": r"milk|yield|milch|lait|leche|melk",
     "rest": r"rest|lying|lieg",
     "activity": r"a[ck]tiv|motion",
@@ -36,6 +36,7 @@ HINTS = {
     "rumination": r"rumin|wiederk",
 }
 MOST_SHOWN = 3
+ANY = "MEASURE"  # stands for one of several, where only the user can tell which
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,14 @@ def advice(
     lacks: Sequence[Sequence[Column]], found: Sequence[Sequence[Guess]], reading: Reading
 ) -> str:
     options = [
-        some[0].option(reading) if some else reading.col_option(either[0].name)
+        some[0].option(reading) if some else reading.col_option(_name_of(either))
         for either, some in zip(lacks, found, strict=True)
     ]
     others = [f"{guess.ours}={guess.theirs}" for some in found for guess in some[1:MOST_SHOWN]]
     rest = f" (other candidates: {', '.join(others)})" if others else ""
+    for either, option in zip(lacks, options, strict=True):
+        if f"{ANY}=" in option:
+            rest += f", where {ANY} is one of {', '.join(column.name for column in either)}"
     verb = "try" if any(found) else "name it with" if len(lacks) == 1 else "name them with"
     return f"{verb} {' '.join(options)}{rest}"
 
@@ -107,14 +111,20 @@ def _guesses(either: Sequence[Column], unused: pl.DataFrame) -> list[Guess]:
             for column in either
             if could_be(column, cells)
         ]
-        found += sorted(possible, key=lambda guess: not guess.hinted)[:1]
+        if possible:
+            unhinted = Guess(_name_of(either), cells.name, hinted=False)
+            found.append(next((guess for guess in possible if guess.hinted), unhinted))
 
     def unlikeliness(guess: Guess) -> tuple[bool, bool]:
         # A column in which no value comes twice is more likely a row's number than a cow.
         numbers_rows = guess.ours == "cow" and unused[guess.theirs].is_unique().all()
-        return numbers_rows, not guess.hinted
+        return not guess.hinted, numbers_rows
 
     return sorted(found, key=unlikeliness)
+
+
+def _name_of(either: Sequence[Column]) -> str:
+    return either[0].name if len(either) == 1 else ANY
 
 
 def _is_hinted(ours: str, heading: str) -> bool:

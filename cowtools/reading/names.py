@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
+from functools import lru_cache
 
 import polars as pl
 
@@ -57,6 +58,7 @@ class Mismatch(DataError):
     """A file lacks columns that a shape needs."""
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
@@ -249,14 +251,15 @@ class Header:
         named = self.reading.named_columns
         wanted = named.get(column.name, column.name)
         free = [n for n in self.names if column.name in named or n not in named.values()]
-        if column.name not in named:
+        if column.name not in named and column.name not in free:
             fixed = [name for each in _headings(column) for name in free if plain(name) == each]
             if fixed:
                 return next((name for name in fixed if self.holds(name, ".")), fixed[0])
         found = [name for name in free if name == wanted]
         found = found or [name for name in free if plain(name) == plain(wanted) != ""]
         if column.name not in named:
-            found = found or [name for name in free if plain(name) in spellings(column) - taken]
+            usual = spellings(column) - taken
+            found = found or [name for name in free if plain(name) in usual]
             if not found and isinstance(column, Headed) and column.also:
                 found = list(filter(column.also, free))
             if column.lenient and column.kind in NUMERIC:

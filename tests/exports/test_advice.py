@@ -40,6 +40,11 @@ def test_check_reports_on_a_file_that_cannot_be_read(read):
     assert b"lacks,time\ncandidates,time=Fixzeit\nadvice,try --col time=Fixzeit\n" in done.out
 
 
+def test_an_unknown_measure_is_not_guessed(read):
+    done = read(table("cow,date,Menge", [("a", day(0), 30)]))
+    done.fails(1, "--col MEASURE=Menge, where MEASURE is one of intake")
+
+
 def test_other_commands_name_candidates_too():
     text = table("beast,time,x,y", [("a", at(1), 1, 1)])
     run("cow-smooth", text).fails(1, "no column cow", "--col cow=beast")

@@ -139,4 +139,5 @@ def test_collars_give_their_one_good_fix_in_utc(read, name):
     done = read(COLLARS[name], "--strict")
     expected = ("Ada", "2025-05-20T12:00:00+00:00", 500_000, "EPSG:32632")
     assert values(done, "cow", "time", "x", "crs") == [expected]
+    assert values(read(COLLARS[name], "--cow 5"), "cow") == ["5"]
     assert name.split(",")[0] == values(read(COLLARS[name], "--check --to csv"), "found")[0]

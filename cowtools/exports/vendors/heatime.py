@@ -11,7 +11,7 @@ from cowtools.reading.sources import Source
 from cowtools.tables.shapes import Shape
 
 ACTIVITY = ("Raw Activity Data", "Activity Change", "Aktivität ändern")
-RUMINATION = ("Raw Rumination Data", "Raw Rumination")
+RUMINATION = ("Raw Rumination Data", "Raw Rumination", "Rumination Minutes")
 SHAPE = Shape(
     "Heatime",
     (

@@ -215,9 +215,13 @@ def _delimiter(head: list[str], is_known: IsKnown) -> str:
     def hides_header(delimiter: str) -> bool:
         return heading.find(_first_rows(head, delimiter, SAMPLED_RECORDS), is_known).too_deep
 
-    best = max(DELIMITERS, key=merit)
+    text = "".join(head[:SAMPLED_RECORDS])
+    present = [delimiter for delimiter in DELIMITERS if delimiter in text] or [","]
+    if len(present) == 1:
+        return present[0]
+    best = max(present, key=merit)
     has_known_names = merit(best)[:1] > (0,)
-    return best if has_known_names else next(filter(hides_header, DELIMITERS), best)
+    return best if has_known_names else next(filter(hides_header, present), best)
 
 
 def _refuse_other_formats(source: Source) -> None:
