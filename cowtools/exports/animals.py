@@ -132,7 +132,9 @@ def _parts_animals(rows: pl.DataFrame, column: str, clashes: int) -> bool:
     # place, or its own block of the file.
     step = pl.col("time").diff().dt.total_seconds().over(column)
     usual = step.median().over(column)
-    is_punctual = (((step - usual).abs() <= usual / 10).mean() >= 0.8) & (step.median() < 20 * 3600)
+    shared_step = pl.col("time").diff().dt.total_seconds().median()
+    is_punctual = ((step - usual).abs() <= usual / 10).mean() >= 0.8
+    is_punctual &= step.median().is_between(shared_step, 20 * 3600, closed="none")
     value, time = pl.col(column).cast(pl.Int64, strict=False), clock.wall("time")
     is_clock = ((value == time.dt.minute()) | (value == time.dt.second())).fill_null(False).all()
     in_blocks = pl.col(column).sort_by(LINE).rle_id().max() < 2 * series
