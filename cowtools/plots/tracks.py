@@ -62,7 +62,7 @@ def state(axes: Axes, fixes: pl.DataFrame, drawing: Drawing) -> None:
     distance = np.insert(arrays.floats(fixes, "distance"), pieces.gaps, np.nan)
     times = np.insert(times, pieces.gaps, times[pieces.gaps - 1])
     axes.plot(times, distance, color="black", lw=0.8, drawstyle="steps-post", label="distance")
-    axes.set_ylabel("from the origin (m)")
+    axes.set_ylabel("from the latest\norigin (m)" if "x" in fixes else "signal")
     canvas.time_ticks(axes.xaxis)
 
 

@@ -42,7 +42,7 @@ def read(file: str, text: str) -> tuple[list[Zone], str | None]:
 def _zone(file: str, number: int, feature: Member) -> Zone:
     properties = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
     names = (*map(properties.get, ("zone", "name", "id")), feature.get("id"))
-    name = next((str(name) for name in names if name is not None), f"zone{number}")
+    name = next((str(name) for name in names if name not in (None, "")), f"zone{number}")
     use = str(properties.get("use") or "").strip().lower()
     if use and use not in USES:
         raise DataError(

@@ -53,7 +53,7 @@ def daily_budget(
             measures["transition_seconds"] = _seconds.filter(~_resident).sum()
         if "time" not in rows:
             measures |= _counts()
-    days = _days(parts, zone, **measures)
+    days = spans.days(parts, zone, **measures)
     unknown = {name: pl.lit(None, dtype) for name, dtype in COLUMNS.items() if name not in days}
     names = list(COLUMNS | measures)
     days = days.with_columns(**unknown).select("cow", "date", "coverage", *names)
@@ -69,7 +69,7 @@ def zone_budget(
     parts = _parts(rows, gaps, zone)
     count = pl.lit(None, pl.UInt32) if "time" in rows else _first.sum()
     stays = parts.filter(_resident).group_by(keys).agg(_seconds.sum(), residencies=count)
-    days = _days(parts, zone)
+    days = spans.days(parts, zone)
     _note_thin(days, min_coverage)
     stays = stays.join(days, ["cow", "date"]).sort(keys)
     return stays.select(*keys, *_if_covered(["seconds", "residencies"], min_coverage))
@@ -123,17 +123,6 @@ def _hours(hours: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, pl.Expr]]:
         f"{name}_seconds": pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in names
     }
     return hours.with_columns(seconds=seen, date=clock.date("time")), sums
-
-
-def _days(parts: pl.DataFrame, zone: str | None, **measures: pl.Expr) -> pl.DataFrame:
-    # A day on which the clocks go forward is that much shorter.
-    lost = (clock.shift("time").last() - clock.shift("time").first()) / clock.SECOND
-    days = parts.group_by("cow", "date", maintain_order=True).agg(
-        _seconds.sum(), length=86400 - lost, **measures
-    )
-    if zone:
-        days = days.with_columns(length=spans.day_seconds(days["date"], zone))
-    return days.select("cow", "date", *measures, coverage=_seconds / pl.col("length"))
 
 
 def _if_covered(names: list[str], min_coverage: float) -> list[pl.Expr]:

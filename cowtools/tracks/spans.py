@@ -43,6 +43,18 @@ def few_cows(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
     return (rows[start:stop] for start, stop in pairwise(edges))
 
 
+def days(parts: pl.DataFrame, zone: str | None, **measures: pl.Expr) -> pl.DataFrame:
+    """Each cow-day's measures and `coverage`, from parts with a `date`, `time` and `seconds`."""
+    # A day on which the clocks go forward is that much shorter.
+    lost = (clock.shift("time").last() - clock.shift("time").first()) / clock.SECOND
+    found = parts.group_by("cow", "date", maintain_order=True).agg(
+        seen=pl.sum("seconds"), length=86400 - lost, **measures
+    )
+    if zone:
+        found = found.with_columns(length=day_seconds(found["date"], zone))
+    return found.select("cow", "date", *measures, coverage=pl.col("seen") / pl.col("length"))
+
+
 def day_seconds(dates: pl.Series, zone: str) -> pl.Series:
     """How long each of these days is in a zone."""
     noon = dates.unique().cast(clock.INSTANT) + dt.timedelta(hours=12)
@@ -78,8 +90,8 @@ def _clock_changes(zone: str, start: Ints, end: Ints) -> Ints:
         return since[np.flatnonzero(before != after)]
 
     span, rank = arrays.ranges(end // clock.DAY - start // clock.DAY + 1)
-    days = changed(np.unique(start[span] // clock.DAY + rank) * clock.DAY, clock.DAY)
-    minutes = (days[:, None] + np.arange(0, clock.DAY, clock.MINUTE)).ravel()
+    midnights = changed(np.unique(start[span] // clock.DAY + rank) * clock.DAY, clock.DAY)
+    minutes = (midnights[:, None] + np.arange(0, clock.DAY, clock.MINUTE)).ravel()
     return changed(minutes, clock.MINUTE) + clock.MINUTE
 
 

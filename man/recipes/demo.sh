@@ -14,8 +14,9 @@ flagged() {
 echo "A simulated herd of 12 cows over 12 days. Nothing below was measured on a farm."
 cow-sim intake "${herd[@]}" -o intake.csv
 cow-sim fixes "${herd[@]}" --save-barn barn.csv --save-events events.csv |
-  cow-smooth --quiet | cow-cusum --quiet -o bouts.csv
-cow-zones --barn barn.csv --quiet bouts.csv | tee zoned.csv | cow-activity --quiet -o hours.csv
+  cow-smooth --auto --quiet -o smooth.csv
+cow-cusum --auto --barn barn.csv --quiet smooth.csv | tee zoned.csv |
+  cow-activity --quiet -o hours.csv
 
 printf '\nTime budgets, from positions:\n'
 cow-stats budget zoned.csv -o budget.csv
