@@ -76,3 +76,8 @@ class CusumSettings:
             self.method != "fixed" or self.settle_at == "middle",
             "--method fixed could raise its alarm again at once; leave out --settle-at start",
         )
+
+    @property
+    def reach(self) -> float:
+        """How far a still cow must jump to raise the alarm at once."""
+        return (self.allowance + self.limit) * self.sigma

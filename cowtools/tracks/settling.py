@@ -39,14 +39,14 @@ class Settling:
             still[waits], self.ends[waits] = True, waits + 1
         self.still = np.append(np.flatnonzero(still), len(x))
 
-    def after(self, alarms: Ints, stops: Ints) -> tuple[Bools, Ints, Floats]:
-        """Which alarms end before their stop, and the next residencies' first fixes and origins."""
-        starts = self.still[np.searchsorted(self.still, alarms)]
-        found = starts < stops
-        starts = starts[found]
-        middles = (starts + self.ends[starts]) // 2
-        begins = middles if self.settings.settle_at == "middle" else starts
-        return found, begins, np.array(self._means(starts))
+    def next_still(self, rows: Ints) -> Ints:
+        """The first still window from each fix on. It may lie past the end of her piece."""
+        return self.still[np.searchsorted(self.still, rows)]
+
+    def begins(self, windows: Ints) -> Ints:
+        """The first fix of the residency that each window starts."""
+        middles = (windows + self.ends[windows]) // 2
+        return middles if self.settings.settle_at == "middle" else windows
 
     def _windows(self) -> tuple[Ints, Bools]:
         """Each window's exclusive end, and whether it fits in its piece."""
@@ -73,7 +73,7 @@ class Settling:
             doubtful = np.flatnonzero(before[last] - before[starts] > spare)
             starts, last, spare = starts[doubtful], last[doubtful], spare[doubtful]
             at, stop = before[starts], before[last]  # in `steps`
-            x, y = self._means(starts)
+            x, y = self.means(starts)
             while len(starts):
                 row = steps[at]
                 here, there = (_length(self.x[r] - x, self.y[r] - y) for r in (row, row + 1))
@@ -84,7 +84,7 @@ class Settling:
                 starts, at, stop, spare, x, y = (v[open_] for v in (starts, at, stop, spare, x, y))
         return still
 
-    def _means(self, starts: Ints) -> list[Floats]:
+    def means(self, starts: Ints) -> list[Floats]:
         ends = self.ends[starts]
         sizes = ends - starts
         means = []
@@ -99,8 +99,7 @@ class Settling:
         window = settings.settle.duration.micros or (
             float(settings.settle.fixes) * pieces.per_fix(pieces.usual_step + 1)
         )
-        reach = (settings.allowance + settings.limit) * settings.sigma
-        stays = np.flatnonzero((pieces.held >= window) & (self.moves < reach))
+        stays = np.flatnonzero((pieces.held >= window) & (self.moves < settings.reach))
         return np.append(stays, pieces.bridges - 1)
 
 

@@ -119,6 +119,15 @@ def test_cusum_is_the_literal_one(chart, lanes, monkeypatch):
     assert (found["state"] == "transition").to_list() == expected
 
 
+@pytest.mark.parametrize("chart", [c for c in CHARTS if c.method == "hybrid"])
+def test_guesses_change_no_bout(chart, monkeypatch):
+    cows = pl.concat(wander(seed, str(seed), 1500) for seed in range(4))
+    monkeypatch.setattr(cusum, "GUESS_EVERY", 10**9)
+    unguessed = find_bouts(cows, chart, GAPS)
+    monkeypatch.setattr(cusum, "GUESS_EVERY", 7)
+    assert find_bouts(cows, chart, GAPS).equals(unguessed)
+
+
 def test_the_trace_shows_the_sums_up_to_the_alarm():
     trace = trace_states(timed(np.arange(150) * 8, x=RAMP, y=0), CusumSettings(), GAPS)
     assert trace["distance"][55] == 6 and trace["distance"][74] == pytest.approx(0)
