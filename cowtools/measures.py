@@ -70,7 +70,7 @@ class Measure:
     typical: tuple[float, float] | None = None
     # An amount adds up over a day. A level is averaged, and a peak is judged by its highest hours.
     over_a_day: Literal["amount", "level", "peak"] = "amount"
-    patience_hours: int = 12  # how long it may be missing while her other measures arrive
+    at_milking: bool = False  # so an hour without it lacks nothing, and a dry cow has none
 
     @property
     def unit(self) -> Unit:
@@ -89,6 +89,7 @@ class Measure:
         return next((unit for unit in self.units if word in unit.words.split()), None)
 
 
+# Of the measures of one kind, the more telling come first.
 _TABLE = (
     Measure(
         name="intake",
@@ -98,16 +99,6 @@ _TABLE = (
         spellings="feedintake feedingintake dmi",
         units=MASS,
         typical=(0.5, 90),
-    ),
-    Measure(
-        name="eat",
-        topic="eating time",
-        wording="ate for {}",
-        worries={"off-feed": Worry("down", matters=0.10, far=0.6)},
-        spellings="eating eatingtime eatingduration feedingtime feedingduration",
-        units=TIME,
-        spoken_in=HOURS,
-        typical=(0.25 * 3600, 11 * 3600),
     ),
     Measure(
         name="rumination",
@@ -123,6 +114,16 @@ _TABLE = (
         typical=(2 * 3600, 13 * 3600),
     ),
     Measure(
+        name="eat",
+        topic="eating time",
+        wording="ate for {}",
+        worries={"off-feed": Worry("down", matters=0.10, far=0.6)},
+        spellings="eating eatingtime eatingduration feedingtime feedingduration",
+        units=TIME,
+        spoken_in=HOURS,
+        typical=(0.25 * 3600, 11 * 3600),
+    ),
+    Measure(
         name="water",
         topic="water intake",
         wording="drank {}",
@@ -135,22 +136,22 @@ _TABLE = (
         name="milk",
         topic="milk",
         wording="gave {}",
-        worries={"milk": Worry("down", matters=0.10, far=0.7)},
+        worries={"milk": Worry("down", matters=0.15, far=0.7)},
         spellings="milkyield yield milkweight milkproduction",
         units=(*MASS, Unit("l", LITRES, 1.03)),
         typical=(3, 60),
-        patience_hours=48,  # one missed milking empties a day
+        at_milking=True,
     ),
     Measure(
         name="conductivity",
         topic="conductivity",
         wording="conductivity {}",
-        worries={"milk": Worry("up", matters=0.05, far=0.3)},
+        worries={"milk": Worry("up", matters=0.10, far=0.3)},
         spellings="cond ec milkconductivity electricalconductivity",
         units=(Unit("mS/cm", "mscm ms mmho"),),
         typical=(2, 20),
         over_a_day="level",
-        patience_hours=48,
+        at_milking=True,
     ),
     Measure(
         name="temperature",

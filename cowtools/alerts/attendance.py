@@ -19,6 +19,7 @@ REGULAR_DAYS = 3  # in a row
 MANY_COWS, MANY_SHARE = 5, 0.25
 STILL_OUT = 0.75  # an outage lasts while fewer than this share of the cows before it report
 LONGEST_BREAK_DAYS = 32  # of a longer break in all the data, only so many days are walked
+MISSED_MILKINGS_HOURS = 48  # one missed milking empties a day, and is no alert by itself
 COLOSTRUM_DAYS = 3  # after calving, in which she is not missed at milking
 
 
@@ -81,11 +82,18 @@ class _Register:
         self._outage_since = np.full((groups, measures), NEVER)
         self._reporting_before = np.zeros((groups, measures), dtype=np.int64)
 
-        self._seen = np.column_stack([stream.slots_seen > 0 for stream in farm.streams])
-        self._missed, self._trailing = map(np.column_stack, zip(*map(_missed, farm.streams)))
+        # A cow who may be down is listed as that, and not as silent.
+        pairs = zip(farm.streams, farm.as_measured, strict=True)
+        is_still = farm.stuck.is_still
+        self._seen = np.column_stack(
+            [np.where(is_still, raw.slots_seen, sound.slots_seen) > 0 for sound, raw in pairs]
+        )
+        missed = [_missed(stream) for stream in farm.as_measured]
+        self._missed = np.column_stack([in_all for in_all, _ in missed])
+        self._trailing = np.column_stack([at_the_end for _, at_the_end in missed])
         self._until = np.array([stream.until for stream in farm.streams])
-        self._patience = np.array([stream.measure.patience_hours for stream in farm.streams])
-        self._is_milk = np.array(["milk" in stream.measure.worries for stream in farm.streams])
+        self._is_milk = np.array([stream.measure.at_milking for stream in farm.streams])
+        self._patience = np.where(self._is_milk, MISSED_MILKINGS_HOURS, LIMIT_HOURS)
         # A dry cow may be away from every sensor. Once she has calved, she should be back.
         self.expected_back: dict[int, list[int]] = {}
         for cow, day in farm.book.calvings.iter_rows():
@@ -174,7 +182,7 @@ class _Register:
 
 
 def _missed(stream: Stream) -> tuple[Ints, Ints]:
-    """For each cow-day that has data: how many of her usual hours it lacks, in all and at its end."""
+    """How many of her usual hours each cow-day lacks, in all and at its end."""
     none = np.zeros(len(stream.values), dtype=np.int64)
     if not stream.is_hourly or stream.known.all():
         return none, none

@@ -42,11 +42,17 @@ class Departure:
 
 class Baseline:
     def __init__(
-        self, cow_days: CowDays, channels: int, usual_days: int, leeway: float = 1
+        self,
+        cow_days: CowDays,
+        channels: int,
+        *,
+        usual_days: int,
+        fewest_days: int = FEWEST_DAYS,
+        leeway: float = 1,
     ) -> None:
         """`leeway`: how many times its ordinary size a day's scatter may be, and be no unrest."""
         cows, groups = cow_days.cow.max() + 1, cow_days.group.max() + 1
-        self._leeway = leeway
+        self._fewest_days, self._leeway = fewest_days, leeway
         self._habits = History(cows, channels, usual_days)
         self._lately = History(cows, channels, LATELY_DAYS)  # in an episode or not
         self._squares = History(cows, channels, SPREAD_DAYS)
@@ -73,7 +79,7 @@ class Baseline:
             level=level,
             herd=(level - usual_level)[today.member],
             net=net,
-            has_habits=self._habits.count(today.cows) >= FEWEST_DAYS,
+            has_habits=self._habits.count(today.cows) >= self._fewest_days,
             scatter=scatter,
             herd_spread=herd_spread,
             spread=np.maximum(spread, least_spread),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from cowtools.alerts import episodes
-from cowtools.alerts.baseline import FEWEST_COWS, MAD_TO_SD, Baseline, Departure
+from cowtools.alerts.baseline import FEWEST_COWS, FEWEST_DAYS, MAD_TO_SD, Baseline, Departure
 from cowtools.alerts.book import NEVER
 from cowtools.alerts.cow_days import CowDays, Today
 from cowtools.alerts.episodes import Episodes, Evidence
@@ -37,7 +37,10 @@ class Rule:
     lasting: bool = True
     chances: float = 2  # of a false alert, in one measure on one day: a sharp one and a slow one
     usual_days: int = USUAL_DAYS
+    fewest_days: int = FEWEST_DAYS
     together: bool = True  # whether the measures also count as one
+    holds_still: bool = True  # her habit waits while a slow change may be under way
+    lesser_weight: float = 0.85  # of each measure but the first that she has
 
 
 @dataclass(frozen=True)
@@ -71,13 +74,16 @@ def judge(
 ) -> Judged:
     measures = signals.values.shape[1]
     channels = measures + (rule.together and measures > 1)
-    limit = episodes.threshold(settings.budget, rule.chances * measures)
-    baseline = Baseline(cow_days, measures, rule.usual_days, LEEWAY)
+    limit = episodes.threshold(settings.budget, rule.chances)
+    baseline = Baseline(
+        cow_days, measures, usual_days=rule.usual_days, fewest_days=rule.fewest_days, leeway=LEEWAY
+    )
     ongoing = Episodes(cow_days.cow.max() + 1, channels, limit, settings.new_normal, rule.lasting)
     moves = _Moves(cow_days, measures)
     result = _blank(len(cow_days), measures, limit)
 
-    for today in cow_days.walk(np.isfinite(signals.values).any(axis=1)):
+    is_measured = np.isfinite(signals.values).any(axis=1)
+    for today in cow_days.walk(is_measured & cow_days.ever(signals.is_whole.any(axis=1))):
         now = Signals(*(getattr(signals, field.name)[today.rows] for field in fields(Signals)))
         medians = today.by_group(np.where(now.is_whole, now.values, np.nan), FEWEST_COWS)
         moves.allow_for(today, now, medians, baseline)
@@ -92,10 +98,13 @@ def judge(
         net, evidence = _weigh(today, now, seen, median, limit)
         is_watched = course.is_watched[today.rows, None]
         evidence = replace(evidence, z=np.where(is_watched, evidence.z, np.nan))
-        verdict = ongoing.step(today, _with_sum(evidence) if channels > measures else evidence)
+        verdict = ongoing.step(
+            today, _together(evidence, rule) if channels > measures else evidence
+        )
 
+        is_steady = verdict.is_steady | (not rule.holds_still)
         is_well = (verdict.since == NEVER)[:, None] & evidence.can_clear
-        baseline.learn(today, seen, well=is_well, steady=verdict.is_steady[:, None])
+        baseline.learn(today, seen, well=is_well, steady=is_steady[:, None])
         if verdict.is_last.any():
             baseline.accept(today.cows[verdict.is_last])
 
@@ -129,18 +138,29 @@ def _weigh(
         size = np.where(is_stranger, apart / now.far, size)
     is_upset = (abs(seen.herd) > UPSET_CHANGE * now.matters) | (seen.unrest > UPSET_UNREST)
     is_ordinary = now.is_whole & ~is_upset
-    return net, Evidence(z, size, adds_up=is_ordinary & seen.has_habits, can_clear=is_ordinary)
+    return net, Evidence(
+        z,
+        size,
+        now.matters / seen.spread,
+        adds_up=is_ordinary & seen.has_habits,
+        can_clear=is_ordinary,
+    )
 
 
-def _with_sum(each: Evidence) -> Evidence:
-    """One more channel, in which small changes in several measures add up."""
+def _together(each: Evidence, rule: Rule) -> Evidence:
+    """One more channel, in which small changes in several measures add up.
+
+    Her first measure keeps its full weight, so that having more of them costs it nothing.
+    """
     known = ~np.isnan(each.z)
+    weighted = each.z * np.where(known.cumsum(axis=1) > 1, rule.lesser_weight, 1)
     count = known.sum(axis=1)
-    total = np.where(known, each.z, 0).sum(axis=1)
+    total = np.where(known, weighted, 0).sum(axis=1)
     z = np.where(count > 1, total / np.sqrt(count + count * (count - 1) * CORRELATION), np.nan)
     return Evidence(
-        z=np.column_stack([each.z, z]),
+        z=np.column_stack([weighted, z]),
         size=np.column_stack([each.size, np.fmax.reduce(each.size, axis=1)]),
+        least_z=np.column_stack([each.least_z, np.fmax.reduce(each.least_z, axis=1)]),
         adds_up=np.column_stack([each.adds_up, (each.adds_up | ~known).all(axis=1)]),
         can_clear=np.column_stack([each.can_clear, (each.can_clear | ~known).all(axis=1)]),
     )

@@ -1,4 +1,4 @@
-"""What keeps a list from being an all-clear. Cron throws stderr away, so the list itself says it."""
+"""What keeps a list from being an all-clear. Cron throws stderr away, so the list says it."""
 
 import polars as pl
 

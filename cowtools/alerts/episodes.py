@@ -17,10 +17,11 @@ from cowtools.arrays import Bools, Floats, Ints
 # close to Student's t with 8 degrees of freedom.
 TAIL_SCALE = 0.63
 # A one-sided CUSUM adds up what each day's z-score has over the allowance.
-ALLOWANCE = 0.8
+ALLOWANCE = 0.7
+DRIFT = 0.5  # nor does it add up what is under this share of the smallest change that matters
 SLOW_WEIGHT = 0.9  # puts that sum on the scale of one day's z-score
-UNSTEADY = 1.0  # while the sum is above this, her habit is held still
-IN_RANGE = 1.0  # the z-score under which she is back in her range
+UNSTEADY = 0.5  # while the sum is above this, her habit is held still
+IN_RANGE = 0.8  # the z-score under which she is back in her range
 UNSEEN_DAYS = 7  # after which an episode that no data has confirmed is over
 
 
@@ -33,6 +34,7 @@ def threshold(budget: float, chances: float) -> float:
 class Evidence:
     z: Floats  # NaN where the channel was not measured
     size: Floats  # the change, in multiples of the smallest that matters
+    least_z: Floats  # the z-score of that smallest change
     adds_up: Bools  # whether it counts towards a slow change
     can_clear: Bools  # whether the day is whole and ordinary enough to show that she is well
 
@@ -66,7 +68,7 @@ class Episodes:
         scores = np.where(measured, np.maximum(seen.z, self._slow_score(sums, seen)), np.nan)
 
         opens = (scores > self._limit) & (seen.size >= 1)
-        is_back = (seen.z < IN_RANGE) | (seen.size < 0.5)
+        is_back = (seen.z < IN_RANGE) | (seen.size < 1)
         closes = is_back & seen.can_clear if self._lasting else measured
         is_open = opens | (was_open & ~closes)
         sums[was_open & ~is_open] = 0
@@ -95,11 +97,13 @@ class Episodes:
     def _add_up(self, sums: Floats, seen: Evidence) -> Floats:
         if not self._lasting:
             return sums
-        # A change too small to matter cannot hold her habit still for ever.
+        allowance = np.fmax(ALLOWANCE, DRIFT * seen.least_z)
         ceiling = 2 * self._limit / SLOW_WEIGHT
-        added = np.clip(sums + np.minimum(seen.z, ceiling) - ALLOWANCE, 0, ceiling)
+        added = np.clip(sums + np.minimum(seen.z, ceiling) - allowance, 0, ceiling)
         return np.where(seen.adds_up & ~np.isnan(seen.z), added, sums)
 
     def _slow_score(self, sums: Floats, seen: Evidence) -> Floats:
         """The past adds weight to a bad day, but cannot list a cow who has recovered."""
-        return np.where((sums > 0) & (seen.z >= IN_RANGE), SLOW_WEIGHT * sums, -np.inf)
+        return np.where(
+            (sums > 0) & (seen.z >= IN_RANGE) & (seen.size >= 1), SLOW_WEIGHT * sums, -np.inf
+        )

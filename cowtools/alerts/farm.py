@@ -1,6 +1,6 @@
 """All that the kinds have to go by: each measure by cow-day, and the herd book."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,7 @@ from cowtools.alerts.settings import AlertSettings
 from cowtools.alerts.streams import Stream
 from cowtools.arrays import Bools, Floats, Ints
 from cowtools.errors import DataError
+from cowtools.measures import MEASURES
 from cowtools.tables.records import Readings, Records
 
 LAG_DAYS = 1  # by which one input may end before another, and have no outage
@@ -21,7 +22,8 @@ LAG_DAYS = 1  # by which one input may end before another, and have no outage
 class Farm:
     cows: pl.Series
     cow_days: CowDays
-    streams: list[Stream]
+    streams: list[Stream]  # without the days on which a tag may be stuck
+    as_measured: list[Stream]
     stuck: stuck.Stuck
     book: Book
     strays: list[tuple[Stream, clocks.Clock]]
@@ -33,7 +35,10 @@ class Farm:
         return max((stream.until - 1) // 24 for stream in self.streams)
 
     def worrying(self, kind: str) -> list[Stream]:
-        return [stream for stream in self.streams if kind in stream.measure.worries]
+        """The measures of a kind, the more telling first."""
+        found = [stream for stream in self.streams if kind in stream.measure.worries]
+        places = {name: place for place, name in enumerate(MEASURES)}
+        return sorted(found, key=lambda stream: places.get(stream.measure.name, len(places)))
 
     def starts_again(self) -> Bools:
         """The cow-days on which she has just calved, or been dried off."""
@@ -64,18 +69,13 @@ def assemble(records: Records, events: pl.DataFrame | None, settings: AlertSetti
         for readings, clock in timed
     ]
     repeating = stuck.find(days, laid_out)
-    is_broken = (repeating.hours > 0) & ~repeating.is_still
-    broken = stuck.sensors(laid_out) if is_broken.any() else []
-    laid_out = [
-        replace(s, values=np.where(is_broken[:, None], np.nan, s.values)) if s in broken else s
-        for s in laid_out
-    ]
+    sound = stuck.without(repeating, laid_out)
     strays = [
         (stream, clock)
-        for stream, (_, clock) in zip(laid_out, timed, strict=True)
+        for stream, (_, clock) in zip(sound, timed, strict=True)
         if clock.strays.height and clock.until <= end and not _is_over(clock, settings)
     ]
-    return Farm(records.cows, days, laid_out, repeating, book, strays, settings)
+    return Farm(records.cows, days, sound, laid_out, repeating, book, strays, settings)
 
 
 def _is_over(clock: clocks.Clock, settings: AlertSettings) -> bool:
@@ -121,6 +121,6 @@ def _cow_days(records: Records, book: Book, last: int | None) -> CowDays:
 
 def _values(readings: Readings, days: CowDays, book: Book) -> Floats:
     values = streams.lay_out(readings, days)
-    if "milk" in readings.measure.worries:
+    if readings.measure.at_milking:
         values[book.says("is_dry", days.cow, days.day)] = np.nan
     return values

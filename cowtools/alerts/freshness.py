@@ -13,7 +13,7 @@ START_OF_1970 = dt.datetime(1970, 1, 1)
 
 
 def clock_hours(time: dt.datetime, offset_minutes: int | None) -> float:
-    """Hours since 1970 on the clock of a file with that offset, or without one on the time's own."""
+    """Hours since 1970, on the clock of a file with that offset, or else on the time's own."""
     if offset_minutes is not None and time.tzinfo:
         time = time.astimezone(dt.timezone(dt.timedelta(minutes=offset_minutes)))
     return (time.replace(tzinfo=None) - START_OF_1970) / dt.timedelta(hours=1)

@@ -69,7 +69,8 @@ def from_row(farm: Farm, cow: str | None, row: dict[str, Any], reason: Reason) -
     if since is not None:
         if row["seen_on"] != day:
             remarks.append(f"that was on {words.day(row['seen_on'])}, and nothing since clears her")
-        if row["kind"] != "silent":
+        is_one_night = row["kind"] in ("restless", "calving") and day - since < 2
+        if row["kind"] != "silent" and not is_one_night:
             remarks.append(words.running(day - since + 1))
         if row["is_last"]:
             who = "she" if cow else "it"

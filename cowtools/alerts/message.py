@@ -19,7 +19,7 @@ STANDINGS: tuple[Standing, ...] = ("new", "continuing", "known")
 
 @dataclass(frozen=True)
 class Entry:
-    """A cow with all her reasons, the most urgent first. Or one thing about a group, or the herd."""
+    """A cow with all her reasons, the most urgent first. Or one thing about a group."""
 
     items: list[Item]
 

@@ -115,7 +115,7 @@ class Stream:
         return self.cow_days.earlier_mean(self.filled.std(axis=1), PROFILE_DAYS)
 
     def size_of(self, change: float, sign: int) -> Floats:
-        """On the scale of `scaled`, for each cow-day: a change of a share, or of so many degrees."""
+        """For each cow-day, a change of a share, or of so many degrees, on the scale of `scaled`."""
         size: Floats | float = change
         if self.is_ratio:
             size = abs(np.log1p(sign * change))

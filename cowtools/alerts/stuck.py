@@ -1,7 +1,7 @@
 """Hours that repeat themselves: a stuck tag, or a cow who cannot get up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Stuck:
     is_still: Bools  # they are hours of lying, or of no movement, so it may be the cow
 
 
-def sensors(streams: Sequence[Stream]) -> list[Stream]:
+def _sensors(streams: Sequence[Stream]) -> list[Stream]:
     """The hourly measures that come from a tag that moves with her."""
     hourly = [stream for stream in streams if stream.is_hourly]
     with_eating = any(stream.measure.name == "alley" for stream in hourly)
@@ -32,7 +32,7 @@ def sensors(streams: Sequence[Stream]) -> list[Stream]:
 
 
 def find(cow_days: CowDays, streams: Sequence[Stream]) -> Stuck:
-    by_name = {stream.measure.name: stream for stream in sensors(streams)}
+    by_name = {stream.measure.name: stream for stream in _sensors(streams)}
     if not by_name:
         return Stuck(np.zeros(len(cow_days), np.int64), np.zeros(len(cow_days), bool))
     known = np.logical_or.reduce([stream.known for stream in by_name.values()])
@@ -57,6 +57,18 @@ def find(cow_days: CowDays, streams: Sequence[Stream]) -> Stuck:
         hours = np.maximum(hours, _impossible_hours(by_name))
     hours = np.where(hours > LIMIT_HOURS, hours, 0)
     return Stuck(hours, is_still & (hours > 0))
+
+
+def without(stuck: Stuck, streams: Sequence[Stream]) -> list[Stream]:
+    """The measures without those days, which say nothing of her habits."""
+    is_stuck = stuck.hours[:, None] > 0
+    affected = _sensors(streams) if is_stuck.any() else []
+    return [
+        replace(stream, values=np.where(is_stuck, np.nan, stream.values))
+        if stream in affected
+        else stream
+        for stream in streams
+    ]
 
 
 def _as_the_hour_before(stream: Stream, cow_days: CowDays) -> Bools:

@@ -13,8 +13,8 @@ from cowtools.alerts import episodes, findings, words
 from cowtools.alerts.baseline import Baseline
 from cowtools.alerts.book import NEVER
 from cowtools.alerts.charts import Chart, HourChart
-from cowtools.alerts.cow_days import CowDays
-from cowtools.alerts.daily import CORRELATION, LEAST_SPREAD
+from cowtools.alerts.cow_days import CowDays, Today
+from cowtools.alerts.daily import CORRELATION, LEAST_SPREAD, USUAL_DAYS
 from cowtools.alerts.episodes import Episodes, Evidence
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings, Reason
@@ -22,8 +22,7 @@ from cowtools.alerts.streams import Stream
 from cowtools.arrays import Bools, Floats, Ints
 
 HOURS = 12
-CHANCES = 4  # a day's 24 overlapping windows are about as good as this many separate ones
-USUAL_DAYS = 10
+CHANCES = 8  # a day's 24 overlapping windows are about as good as this many separate ones
 HOURS_SHOWN = 36
 START_OF_1970 = dt.datetime(1970, 1, 1)
 
@@ -143,18 +142,25 @@ class Windows:
         day, hour = np.divmod(np.arange(end - count, end), 24)
         rows = days.find(np.full(count, days.cow[row]), day)
         hers = np.where(rows >= 0, stream.values[rows, hour], np.nan)
-        earlier = np.arange(row - min(days.rank[row], 4 * USUAL_DAYS), row)
+        earlier = np.arange(row - min(days.rank[row], 2 * USUAL_DAYS), row)
         earlier = earlier[~self.flag[earlier] & (stream.slots_seen[earlier] > 0)]
         before = stream.filled[earlier[-USUAL_DAYS - 1 : -1] if len(earlier) > 1 else [row]]
         return hers, before.mean(axis=0, dtype=float)[hour]
 
 
-def judge(farm: Farm, signals: Sequence[Signal], watched: Bools | None = None) -> Windows:
+def judge(
+    farm: Farm,
+    signals: Sequence[Signal],
+    *,
+    watched: Bools | None = None,
+    head_start: Callable[[Today, Bools], Floats] | None = None,
+) -> Windows:
+    """`head_start` adds to today's scores what is known beforehand, given the flags so far."""
     cow_days, count = farm.cow_days, len(signals)
     sums = np.hstack([_window_sums(signal, cow_days) for signal in signals])
     matters = np.column_stack([signal.matters for signal in signals]).astype(np.float32)
     limit = episodes.threshold(farm.settings.budget, CHANCES * count)
-    baseline = Baseline(cow_days, 24 * count, USUAL_DAYS)
+    baseline = Baseline(cow_days, 24 * count, usual_days=USUAL_DAYS)
     cows = cow_days.cow.max() + 1
     ongoing = Episodes(cows, 1, limit, farm.settings.new_normal, lasting=False)
     starts_again = farm.starts_again()
@@ -173,11 +179,15 @@ def judge(farm: Farm, signals: Sequence[Signal], watched: Bools | None = None) -
         if watched is not None:
             best[~watched[rows]] = np.nan
 
+        if head_start:
+            best += head_start(today, result.flag)[:, None]
         highest[rows] = np.fmax.reduce(best, axis=1, initial=-np.inf)
         yesterday = np.where(cow_days.follows[rows], highest[rows - 1], -np.inf)
         hour = _worst_hours(best, (best > limit) & (size >= 1), yesterday)
         anything = np.ones((len(rows), 1), dtype=bool)
-        evidence = Evidence(best[each, hour, None], size[each, hour, None], anything, anything)
+        evidence = Evidence(
+            best[each, hour, None], size[each, hour, None], anything, anything, anything
+        )
         verdict = ongoing.step(today, evidence)
         baseline.learn(today, seen, well=~verdict.flag[:, None], steady=anything)
         baseline.accept(today.cows[verdict.is_last])

@@ -10,7 +10,7 @@ import polars as pl
 from cowtools import arrays, clock, notes
 from cowtools.arrays import Bools, Floats, Ints
 from cowtools.errors import DataError
-from cowtools.measures import USES, Measure, Unit
+from cowtools.measures import KILOGRAMS, USES, Measure, Unit
 from cowtools.reading import measured
 from cowtools.reading.measured import Heading
 from cowtools.reading.table import FILE_SHIFT
@@ -78,9 +78,9 @@ def convert(rows: Rows, column: str, heading: Heading, files: list[int]) -> Valu
     value = arrays.floats(rows.frame, column)
     if len(files) < len(rows.files):
         value = np.where(rows.in_files(files), value, np.nan)
-    spans = _spans(rows, value, heading.measure) if rows.is_hourly else None
-    hours = pl.Series(spans) if spans is not None else 1 if rows.is_hourly else 24
-    unit = measured.unit_of(heading, pl.Series(rows.cow), arrays.nullable(column, value), hours)
+    has_steps = rows.is_hourly and not heading.measure.at_milking
+    spans = _spans(rows, value, heading.measure) if has_steps else None
+    unit = _unit(rows, heading, value, spans)
     value = measured.in_our_unit(pl.Series(value), unit).to_numpy()
     return Values(heading.measure, unit, files, value, spans)
 
@@ -144,7 +144,7 @@ def gather(rows: Rows, sources: Sequence[Values], covered: Floats, ends: list[En
     if span is not None:
         row, later = arrays.ranges(span)
         cow, hour, value = cow[row], hour[row] + later, value[row]
-    return Readings(
+    readings = Readings(
         measure=measure,
         unit=sources[-1].unit,
         is_hourly=rows.is_hourly,
@@ -154,6 +154,7 @@ def gather(rows: Rows, sources: Sequence[Values], covered: Floats, ends: list[En
         endings=[ends[file] for file in files],
         disputed=pl.DataFrame({"cow": rows.cow[disputed], "day": rows.hour[disputed] // 24}),
     )
+    return _milkings_by_day(readings) if rows.is_hourly and measure.at_milking else readings
 
 
 def endings(rows: Rows, all_values: Sequence[Values]) -> list[Ending]:
@@ -176,6 +177,45 @@ def endings(rows: Rows, all_values: Sequence[Values]) -> list[Ending]:
     ]
 
 
+def _unit(rows: Rows, heading: Heading, value: Floats, spans: Ints | None) -> Unit:
+    cells = pl.DataFrame({"cow": rows.cow, "value": value}, nan_to_null=True)
+    hours = pl.Series(spans) if spans is not None else 1 if rows.is_hourly else 24
+    if rows.is_hourly and heading.measure.unit == KILOGRAMS:  # idle hours may have no rows
+        by_day = cells.with_columns(day=rows.hour // 24).drop_nulls().group_by("cow", "day")
+        cells, hours = by_day.sum(), 24
+    return measured.unit_of(heading, cells["cow"], cells["value"], hours)
+
+
+def _milkings_by_day(readings: Readings) -> Readings:
+    """Summed, or averaged. A day that the hours have not finished has milkings still to come."""
+    rows = pl.DataFrame(
+        {"cow": readings.cow, "hour": readings.hour, "value": readings.value}, nan_to_null=True
+    )
+    value, hour = pl.col("value"), pl.col("hour")
+    days = (
+        rows.group_by("cow", start=hour // 24 * 24, maintain_order=True)
+        .agg(
+            pl.when(value.count() > 0).then(
+                value.sum() if readings.measure.is_amount else value.mean()
+            )
+        )
+        .filter(pl.col("start") + _last_milking_hour(rows) <= readings.hour.max())
+    )
+    return replace(
+        readings,
+        is_hourly=False,
+        cow=days["cow"].to_numpy(),
+        hour=days["start"].to_numpy(),
+        value=arrays.floats(days, "value"),
+    )
+
+
+def _last_milking_hour(rows: pl.DataFrame) -> int:
+    """By which nine milkings in ten are done."""
+    hours = rows.drop_nulls()["hour"] % 24
+    return int(hours.quantile(0.9, "higher") or 0)
+
+
 def _for_one_hour(values: Values) -> Floats:
     if values.span_hours is None or not values.measure.is_amount:
         return values.value
@@ -194,11 +234,12 @@ def _spans(rows: Rows, value: Floats, measure: Measure) -> Ints | None:
     long = known & (spans > 1)
     if not long.any():
         return None
-    if measure.is_amount and (short := known & ~long).sum() >= 24:
-        # Rows that hold no more than the hourly ones are single hours, with holes between them.
-        if value[long].mean() < value[short].mean() * np.sqrt(spans[long].mean()):
-            return None
-    return spans
+    short = known & ~long
+    if not measure.is_amount or short.sum() < 24:
+        return spans
+    # Rows that hold no more than the hourly ones are single hours, with holes between them.
+    hold_more = value[long].mean() >= value[short].mean() * np.sqrt(spans[long].mean())
+    return spans if hold_more else None
 
 
 def _steps(cow: Ints, hour: Ints) -> Ints:

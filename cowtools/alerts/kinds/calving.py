@@ -15,7 +15,8 @@ from cowtools.alerts.streams import PROFILE_DAYS, Stream
 from cowtools.alerts.windows import Signal, Windows
 
 KIND = "calving"
-BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=windows.USUAL_DAYS)
+# Her rumination slips for two weeks before, and she may have come to her pen only days ago.
+BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=10, fewest_days=2)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     due = farm.book.says("due", cow, day)
     found = []
     if streams := [stream for stream in farm.worrying(KIND) if stream.is_hourly]:
-        hours = windows.judge(farm, list(map(_signal, streams)), watched)
+        hours = windows.judge(farm, list(map(_signal, streams)), watched=watched)
         found.append(hours.findings(KIND, lambda row: Calving(hours, row, due[row])))
     if streams := [stream for stream in farm.worrying(KIND) if not stream.is_hourly]:
         days = changes.judge(farm, KIND, streams, herd, rule=BY_THE_DAY, watched=watched)

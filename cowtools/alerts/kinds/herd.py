@@ -17,6 +17,7 @@ from cowtools.arrays import Floats, Ints
 
 KIND = "herd"
 MOST_THAT_MATTERS = 0.15  # as a share: a herd's median is steadier than a cow
+SMALL_GROUP = 8  # cows, whose median is noisy enough to ask 1.4 times as much of
 GOOD_NEWS = 2.5  # times as large a change is listed the other way too: the data may be wrong
 
 
@@ -48,7 +49,8 @@ def find(farm: Farm) -> tuple[list[Findings], HerdChanges]:
     subject = np.concatenate([group + at * (group.max() + 1) for at in range(len(streams))])
     subject_days = CowDays(subject, np.tile(day, len(streams)), subject)
     level = levels.T.ravel()
-    matters = np.vstack([_matters(stream)[first_row] for stream in streams])
+    noise = np.sqrt(1 + SMALL_GROUP / np.bincount(place))[:, None]
+    matters = np.vstack([_matters(stream)[first_row] * noise for stream in streams])
     unknown = np.full(matters.shape, np.nan)
     signals = Signals(
         values=np.column_stack([level, -level]),
@@ -57,7 +59,7 @@ def find(farm: Farm) -> tuple[list[Findings], HerdChanges]:
         far=unknown,
         herd=unknown,
     )
-    rule = Rule(chances=len(streams), together=False)
+    rule = Rule(chances=2 * len(streams), together=False)
     judged = daily.judge(
         subject_days, signals, rule, daily.ordinary_course(len(subject)), farm.settings
     )
@@ -80,7 +82,7 @@ def _levels(farm: Farm, place: Ints) -> Floats:
     values = np.column_stack([stream.scaled for stream in farm.streams])
     is_whole = np.column_stack([stream.is_whole for stream in farm.streams])
     starts_again = farm.starts_again() | cow_days.changed(cow_days.group)
-    baseline = Baseline(cow_days, len(farm.streams), daily.USUAL_DAYS)
+    baseline = Baseline(cow_days, len(farm.streams), usual_days=daily.USUAL_DAYS)
     levels = np.full((place.max() + 1, len(farm.streams)), np.nan)
     for today in cow_days.walk(is_whole.any(axis=1)):
         rows = today.rows

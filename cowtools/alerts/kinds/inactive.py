@@ -8,11 +8,14 @@ from cowtools.alerts import changes, charts, findings, words
 from cowtools.alerts.book import NEVER
 from cowtools.alerts.changes import DailyReason, HerdChanges
 from cowtools.alerts.charts import Chart
+from cowtools.alerts.daily import Rule
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings
 from cowtools.alerts.streams import Stream
 
 KIND = "inactive"
+# It heads the list, and lying time drifts through a lactation, so it asks for more than most.
+RULE = Rule(chances=8, holds_still=False)
 ALL_DAY_SECONDS = 21 * 3600  # of lying, which no cow who is well comes near
 DOWN = "she is down"
 DOWN_SCORE = 20.0  # a fact, not a chance: it needs no history, and no budget applies
@@ -48,16 +51,17 @@ class Down:
 def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     if not (streams := farm.worrying(KIND)):
         return []
-    days = changes.judge(farm, KIND, streams, herd)
-    return [days.findings(lambda row: Inactive(days, row)), _find_down(farm, streams)]
+    days = changes.judge(farm, KIND, streams, herd, rule=RULE)
+    return [days.findings(lambda row: Inactive(days, row)), _find_down(farm)]
 
 
-def _find_down(farm: Farm, streams: list[Stream]) -> Findings:
+def _find_down(farm: Farm) -> Findings:
+    streams = [stream for stream in farm.as_measured if KIND in stream.measure.worries]
     is_down = farm.stuck.is_still.copy()
     lying = [stream for stream in streams if stream.measure.name == "rest"]
     for stream in lying:
         is_down |= stream.is_whole & (stream.daily >= ALL_DAY_SECONDS)
-    eating = [stream for stream in farm.streams if stream.measure.name in ("eat", "intake")]
+    eating = [stream for stream in farm.as_measured if stream.measure.name in ("eat", "intake")]
 
     def reason(row: int) -> Down:
         meals = [np.nansum(stream.values[row]) for stream in eating if stream.slots_seen[row]]

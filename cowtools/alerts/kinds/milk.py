@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 from cowtools.alerts import changes, words
 from cowtools.alerts.changes import DailyReason, HerdChanges
+from cowtools.alerts.daily import Rule
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings
 
 KIND = "milk"
+# Her yield falls a little every day of a lactation, and her habit has to follow it.
+RULE = Rule(holds_still=False)
 
 
 @dataclass(frozen=True)
@@ -23,5 +26,5 @@ class Milk(DailyReason):
 def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     if not (streams := farm.worrying(KIND)):
         return []
-    days = changes.judge(farm, KIND, streams, herd)
+    days = changes.judge(farm, KIND, streams, herd, rule=RULE)
     return [days.findings(lambda row: Milk(days, row))]

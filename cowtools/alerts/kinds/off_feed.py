@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 from cowtools.alerts import changes
 from cowtools.alerts.changes import DailyReason, HerdChanges
+from cowtools.alerts.daily import Rule
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings
 
 KIND = "off-feed"
+# Time at the feeder and water vary for many harmless reasons, and mostly repeat what intake says.
+RULE = Rule(lesser_weight=0.55)
 
 
 @dataclass(frozen=True)
@@ -18,5 +21,5 @@ class OffFeed(DailyReason):
 def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     if not (streams := farm.worrying(KIND)):
         return []
-    days = changes.judge(farm, KIND, streams, herd)
+    days = changes.judge(farm, KIND, streams, herd, rule=RULE)
     return [days.findings(lambda row: OffFeed(days, row))]

@@ -8,18 +8,20 @@ from cowtools.alerts import changes, windows, words
 from cowtools.alerts.book import NEVER, WATCHED_BEFORE_DUE_DAYS, Status
 from cowtools.alerts.changes import Days, HerdChanges
 from cowtools.alerts.charts import Chart
+from cowtools.alerts.cow_days import Today
 from cowtools.alerts.daily import Rule
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings
 from cowtools.alerts.streams import Stream
 from cowtools.alerts.windows import Signal, Spell, Windows
-from cowtools.arrays import Bools
+from cowtools.arrays import Bools, Floats
 
 KIND = "restless"
-BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=windows.USUAL_DAYS)
+BY_THE_DAY = Rule(lasting=False, chances=windows.CHANCES)
 MATTERS_SECONDS = 5400  # alley time gained plus rest lost
 MATTERS_SWING = 0.3  # for activity and steps: the mean rise, in her usual SDs from hour to hour
 CYCLE_DAYS = range(18, 25)
+CYCLE_POINTS = 1.0  # which makes a heat about five times as likely
 LONGEST_HEAT_DAYS = 3
 SAME_HEAT_DAYS = 3  # a record so soon before is of this very heat
 
@@ -86,7 +88,7 @@ class Restless:
 def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     found = []
     if signals := _signals([stream for stream in farm.worrying(KIND) if stream.is_hourly]):
-        hours = windows.judge(farm, signals)
+        hours = windows.judge(farm, signals, head_start=_Cycle(farm).evidence)
         reasons = _Reasons(farm, hours, hours.flag)
         found.append(hours.findings(KIND, reasons.of))
     if streams := [stream for stream in farm.worrying(KIND) if not stream.is_hourly]:
@@ -106,6 +108,23 @@ def _signals(streams: list[Stream]) -> list[Signal]:
         rise = windows.HOURS * MATTERS_SWING * np.fmax(stream.swing, 1e-9)
         signals.append(Signal([(stream, 1)], rise))
     return signals
+
+
+class _Cycle:
+    """A heat is likelier three weeks after the last one, recorded or seen."""
+
+    def __init__(self, farm: Farm) -> None:
+        self._days = days = farm.cow_days
+        since_record = days.day - farm.book.says("in_heat", days.cow, days.day)
+        self._is_recorded = np.isin(since_record, CYCLE_DAYS)
+        self._is_cycling = ~farm.book.says("is_pregnant", days.cow, days.day)
+
+    def evidence(self, today: Today, flag: Bools) -> Floats:
+        """What is added to each cow's score, given the flags of the days before."""
+        earlier = self._days.find(today.cows[:, None], today.day - np.array(CYCLE_DAYS))
+        was_restless = (flag[earlier] & (earlier >= 0)).any(axis=1)
+        is_due = (was_restless | self._is_recorded[today.rows]) & self._is_cycling[today.rows]
+        return CYCLE_POINTS * is_due
 
 
 class _Reasons:
