@@ -68,7 +68,12 @@ def advice(
         some[0].option(reading) if some else reading.col_option(_name_of(either))
         for either, some in zip(lacks, found, strict=True)
     ]
-    others = [f"{guess.ours}={guess.theirs}" for some in found for guess in some[1:MOST_SHOWN]]
+    others = [
+        f"{guess.ours}={guess.theirs}"
+        for some in found
+        for guess in some[1:MOST_SHOWN]
+        if guess.hinted == some[0].hinted
+    ]
     rest = f" (other candidates: {', '.join(others)})" if others else ""
     for either, option in zip(lacks, options, strict=True):
         if f"{ANY}=" in option:
