@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import polars as pl
 
@@ -21,6 +22,7 @@ STANDING = Measure("standing", "standing time", "stood for {}", worries={}, unit
 EATEN = ("kg", "eaten", "eatenkg", "consumption", "amount")
 # A table that has one of these is read whatever its other measures hold.
 MAIN = {"samples": ("activity", *USES), "visits": ("intake",), "days": ("intake",)}
+KEYS = ("cow", "time", "date", "x", "y")  # no measures, and most tables have nothing else
 WHOLE_DAYS = r"daily|total|day|24h"
 
 
@@ -48,8 +50,12 @@ def shapes(layout: Layout, header: Header, settings: Conversion) -> list[Shape]:
     return [replace(shape.plus(*columns), repeats="keep") for shape in layout.shapes]
 
 
+@cache
 def _column(measure: Measure, records: str) -> Column:
+    @cache
     def fits(heading: str) -> bool:
+        if plain(heading) in KEYS:
+            return False
         of_a_day = plain(heading) == "seconds" or re.search(WHOLE_DAYS, plain(heading))
         return bool(measured.heading(heading, measure)) and (records == "days" or not of_a_day)
 

@@ -86,7 +86,7 @@ def recognise(source: Source, reading: Reading, naming: Naming, settings: Conver
     options = [(lay, shape) for lay in generic for shape in measuring.shapes(lay, header, settings)]
     header.check_named([shape for _, shape in options])
     fits = [
-        (layout, _fit(header, layout, shape, naming))
+        (layout, header.fit(shape))
         for layout, shape in options
         if shape.names >= reading.named_columns.keys()
     ]
@@ -94,10 +94,14 @@ def recognise(source: Source, reading: Reading, naming: Naming, settings: Conver
         raise UsageError(f"--col: no layout has all of {', '.join(reading.named_columns)}")
     found = {name for _, fit in fits for name in fit.theirs}
     fits = [(layout, fit) for layout, fit in fits if layout.suits(found)] or fits
+    if naming.is_given or ("cow" not in found and animals.id_heading(header.sample)):
+        fits = [(layout, _without_cow(fit)) for layout, fit in fits]
+    for layout, fit in fits:
+        if not (_without_cow(fit) if layout.one_animal else fit).lacks:
+            return layout
+    fits = [(lay, _as_one_animal(header, fit) if lay.one_animal else fit) for lay, fit in fits]
     layout, fit = min(fits, key=lambda each: _distance(header, each[1]))
-    if fit.lacks:
-        raise Unreadable(header, layout, fit, is_sure=False)
-    return layout
+    raise Unreadable(header, layout, fit, is_sure=False)
 
 
 def peek(source: Source, layouts: list[Layout], reading: Reading, settings: Conversion) -> Header:
@@ -112,25 +116,20 @@ def with_columns(header: Header, constants: dict[str, str]) -> Header:
     return replace(header, names=sample.columns, sample=sample)
 
 
-def _fit(header: Header, layout: Layout, shape: Shape, naming: Naming) -> Fit:
-    """A fit that does not lack the cow if something else can supply her."""
-    fit = header.fit(shape)
-    supplied = naming.cow or naming.cow_from_name or animals.id_heading(header.sample)
-    if supplied or (layout.one_animal and len(fit.lacks) == 1):
-        return replace(fit, lacks=[either for either in fit.lacks if either[0].name != "cow"])
-    if layout.one_animal:
-        guesses = zip(fit.lacks, header.guesses(fit), strict=True)
-        lacks = [e for e, some in guesses if e[0].name != "cow" or (some and some[0].hinted)]
-        return replace(fit, lacks=lacks)
-    return fit
+def _without_cow(fit: Fit) -> Fit:
+    return replace(fit, lacks=[either for either in fit.lacks if either[0].name != "cow"])
 
 
-def _distance(header: Header, fit: Fit) -> tuple[bool, int, int, int]:
-    """Least for a whole fit; then for one whose every lack has a likely candidate."""
-    if not fit.lacks:
-        return False, 0, 0, 0
+def _as_one_animal(header: Header, fit: Fit) -> Fit:
+    """The file's name can supply the cow, unless some column looks like her."""
+    guesses = (some[0] for some in header.guesses(fit) if some)
+    return fit if any(g.ours == "cow" and g.hinted for g in guesses) else _without_cow(fit)
+
+
+def _distance(header: Header, fit: Fit) -> tuple[int, int, int]:
+    """Least where each lack has a likely candidate, and most columns are explained."""
     guesses = header.guesses(fit)
     hopeless = sum(not some for some in guesses)
     unhinted = sum(not (some and some[0].hinted) for some in guesses)
     explained = len(fit.theirs) + len(guesses) - unhinted
-    return True, hopeless, unhinted - explained, len(fit.lacks)
+    return hopeless, unhinted - explained, len(fit.lacks)
