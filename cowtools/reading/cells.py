@@ -9,8 +9,6 @@ import polars as pl
 from cowtools import clock, notes
 from cowtools.errors import DataError
 from cowtools.tables import limits
-from cowtools.tables.columns import LINE as LINE
-from cowtools.tables.columns import by_distinct as by_distinct
 from cowtools.tables.settings import Reading
 
 SAMPLE_ROWS = 200

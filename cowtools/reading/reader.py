@@ -1,6 +1,5 @@
 """The one reader: any number of files, in any form that we know, to one checked table."""
 
-import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -10,7 +9,6 @@ import polars as pl
 from cowtools.errors import DataError
 from cowtools.reading import names, parsing
 from cowtools.reading.cells import Cells, Faults
-from cowtools.reading.formats import json_cells
 from cowtools.reading.formats.csv_cells import CsvCells
 from cowtools.reading.names import Header, Match
 from cowtools.reading.sources import Source, open_source
@@ -18,7 +16,7 @@ from cowtools.reading.table import FILE_SHIFT, Table
 from cowtools.reading.table import Step as Step
 from cowtools.reading.values.times import TimeReader
 from cowtools.tables import verbatim
-from cowtools.tables.ahead import ahead
+from cowtools.tables.ahead import after, ahead
 from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Format, Reading
 from cowtools.tables.shapes import Shape
@@ -67,7 +65,9 @@ def open_cells(
     if source.typed:
         return source.typed(faults, is_known, header)
     if source.is_json and not header:
-        return json_cells.JsonCells(source, faults)
+        from cowtools.reading.formats.json_cells import JsonCells
+
+        return JsonCells(source, faults)
     return CsvCells(source, faults, is_known, header)
 
 
@@ -86,10 +86,10 @@ def read_sources(
         [shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener, first.format
     )
     says_by_cow = is_lone and first.is_by_cow
-    cells = job.cells(itertools.chain([first], sources))
-    # A sorted stream has little to decode and nothing to sort, so little of it need be held.
-    frames = ahead(job.rows(cells)) if says_by_cow else ahead(job.rows(ahead(cells)), BLOCKS_AHEAD)
-    frames = itertools.chain([next(frames)], frames)
+    cells = job.cells(after([first], sources))
+    # A sorted stream has little to decode and nothing to sort, so no thread need read ahead.
+    frames = job.rows(cells) if says_by_cow else ahead(job.rows(ahead(cells)), BLOCKS_AHEAD)
+    frames = after([next(frames)], frames)
     table = Table(job.first, reading, job.names, job.format)
     come_by_cow = says_by_cow and job.first.theirs.get("cow") == "cow"
     table.fill(map(each, frames) if each else frames, come_by_cow)

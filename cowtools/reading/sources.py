@@ -2,24 +2,27 @@
 
 import csv
 import io
-import itertools
 import os
 import re
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from cowtools.errors import DataError
 from cowtools.reading import INCOMPLETE, text
 from cowtools.reading.cells import Cells, Faults
-from cowtools.reading.formats.frame_cells import Columns, FrameCells, columns_of
 from cowtools.reading.text import Blocks, Lines
 from cowtools.tables import limits, streams
+from cowtools.tables.ahead import after
 from cowtools.tables.pipes import widen_pipe
 from cowtools.tables.settings import Format, Reading
+
+if TYPE_CHECKING:
+    from cowtools.reading.formats.frame_cells import Columns
 
 STDIN = "stdin"
 BLOCK_BYTES = 4 * limits.MIB
@@ -84,10 +87,12 @@ def from_bytes(name: str, blocks: Blocks, reading: Reading) -> Source:
     lines = text.lines(first, blocks, Faults(name, reading))
     start = next(lines, (1, b"\n"))
     head = start[1][: start[1].find(b"\n", HEAD_BYTES) + 1 or None].decode().split("\n")[:-1]
-    return Source(name, head, itertools.chain([start], lines))
+    return Source(name, head, after([start], lines))
 
 
 def from_frame(name: str, frame: pl.DataFrame) -> Source:
+    from cowtools.reading.formats.frame_cells import columns_of
+
     return _of_columns(name, columns_of(frame))
 
 
@@ -113,7 +118,9 @@ def _typed_file(name: str, kind: str, data: bytes, reading: Reading) -> Source:
     return Source(name, head, iter(()), typed=book.open, other_sheets=book.first.others)
 
 
-def _of_columns(name: str, columns: Columns) -> Source:
+def _of_columns(name: str, columns: "Columns") -> Source:
+    from cowtools.reading.formats.frame_cells import FrameCells
+
     if not columns.names:
         raise DataError(f"{name} has no columns")
     cells = FrameCells(name, columns)
@@ -143,8 +150,8 @@ def _read(path: str, name: str) -> Blocks:
         with open(os.dup(sys.stdin.fileno()) if path == "-" else path, "rb") as stream:
             widen_pipe(stream)
             # Text is quickest in large blocks, but Arrow is worked on as it arrives.
-            read = stream.read1 if stream.peek().startswith(ARROW_STREAM) else stream.read
-            while block := read(BLOCK_BYTES):
+            is_arrow = stream.peek().startswith(ARROW_STREAM)
+            while block := stream.read1(limits.MIB) if is_arrow else stream.read(BLOCK_BYTES):
                 yield block
     except OSError as error:
         raise DataError(f"cannot read {name}: {error.strerror}") from error
@@ -154,7 +161,7 @@ def _peek(blocks: Blocks) -> tuple[bytes, Blocks]:
     first = b""
     while len(first) < HEAD_BYTES and (more := next(blocks, None)) is not None:
         first += more
-    return first, itertools.chain([first], blocks)
+    return first[:HEAD_BYTES], after([first], blocks)
 
 
 def _gunzip(name: str, blocks: Blocks) -> Blocks:

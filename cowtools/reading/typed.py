@@ -5,6 +5,7 @@ A column of cells is text, or of any other type of polars, or one of the two str
 
 import json
 
+import numpy as np
 import polars as pl
 
 from cowtools import clock
@@ -73,11 +74,12 @@ def times(cells: pl.Series) -> pl.DataFrame | None:
     else:
         return None
     wall = cells.cast(clock.INSTANT, strict=False).to_physical()
-    fits = wall.is_between(FIRST_DAY * clock.DAY, (LAST_DAY + 1) * clock.DAY)
+    micros, known = wall.to_numpy(), cells.is_not_null().to_numpy()
+    fits = (micros >= FIRST_DAY * clock.DAY) & (micros < (LAST_DAY + 1) * clock.DAY)
     if offsets.count():
         wall += offsets.cast(pl.Int64) * clock.MINUTE
-        fits &= offsets.abs() <= LARGEST_OFFSET
-    wrong = ~fits.fill_null(False) & cells.is_not_null()
+        fits &= np.abs(offsets.to_numpy()) <= LARGEST_OFFSET
+    wrong = pl.Series(known & ~fits)
     wall = wall.set(wrong, None) if wrong.any() else wall
     return pl.DataFrame({"wall": wall, "offset": offsets, "wrong": wrong})
 

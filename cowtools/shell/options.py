@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from cowtools.errors import UsageError, require
-from cowtools.shell.app import Options
+from cowtools.shell.app import Options, ignored_beside
 from cowtools.shell.manual import SHARED
 from cowtools.shell.pipe import Input, Output, Pipe
 from cowtools.studies.settings import Split
@@ -213,6 +213,8 @@ def _gaps(
         float, option("How far she may have moved.", value="METRES", min=0)
     ] = GapRule.bridge_radius_m,
 ) -> GapRule:
+    if not bridge.micros:
+        ignored_beside("with --bridge 0", "bridge_radius")
     return GapRule(max_gap, bridge, bridge_radius)
 
 
@@ -226,7 +228,10 @@ Model = Annotated[str | None, file("Use a saved model, and learn nothing from th
 SaveModel = Annotated[str | None, file("Keep what was learned.")]
 Crs = Annotated[
     str | None,
-    option("The projection for degrees, such as EPSG:32611. [their UTM zone]", value="CRS"),
+    option(
+        "The positions' projection, such as EPSG:32611. [the one they name, or their UTM zone]",
+        value="CRS",
+    ),
 ]
 Events = Annotated[str, file("Recorded events: cow,date,event. An empty cow means the herd.")]
 Jobs = Annotated[int | None, option("Processes to run at once. [one a core]", min=1)]

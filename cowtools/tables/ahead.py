@@ -36,3 +36,11 @@ def ahead(items: Iterable[T], steps: int = 1) -> Iterator[T]:
             yield result[0]
     finally:
         wanted.put(False)
+
+
+def after(early: list[T], rest: Iterator[T]) -> Iterator[T]:
+    """Put back items that were looked at. Unlike itertools.chain, this lets go of them."""
+    early.reverse()
+    while early:
+        yield early.pop()
+    yield from rest

@@ -28,15 +28,20 @@ def check_metres(fixes: pl.DataFrame) -> None:
     move, seconds = move[moved], np.diff(clock.micros(fixes, "time"))[moved] / clock.SECOND
     extent = max(np.ptp(x), np.ptp(y))
     on_globe = max(abs(x).max(), abs(y).max()) <= 180
-    if on_globe and np.median(move) < SMALLEST_MOVE and np.ptp(np.percentile(x, [10, 90])) < 1:
+    if on_globe and _quantile(move) < SMALLEST_MOVE and _quantile(x, 0.9) - _quantile(x, 0.1) < 1:
         unit, advice = "degrees", "cow-read --col longitude=x --col latitude=y"
-    elif len(move) >= 10 and extent > LARGEST_BARN and np.median(move / seconds) > FASTEST_PACE:
+    elif len(move) >= 10 and extent > LARGEST_BARN and _quantile(move / seconds) > FASTEST_PACE:
         unit, advice = "centimetres", "cow-read --units cm"
     else:
         return
     raise DataError(
         f"x and y look like {unit}; convert them with {advice}, or give --metres if they are metres"
     )
+
+
+def _quantile(values: arrays.Floats, share: float = 0.5) -> float:
+    """numpy's own would import numpy.ma, and so slow every start."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 
 def check_spans(rows: pl.DataFrame, may_overlap: bool, place: Callable[[int], str]) -> None:

@@ -82,6 +82,13 @@ class Run:
     page_rows: int
     last_read: tuple[int, pl.DataFrame] | None = None  # the next batch starts in the same page
 
+    def spill(self, spool: Spool) -> None:
+        rows = self.pages[0]
+        if isinstance(rows, pl.DataFrame):
+            self.page_rows = max(1, rows.height * PAGE_BYTES // size_of(rows))
+            self.pages = [spool.spill(page) for page in rows.iter_slices(self.page_rows)]
+            self.last_read = None
+
 
 class Sorter:
     """Takes rows in any order, and gives batches of whole groups, by group and then by `order`."""
@@ -148,7 +155,7 @@ class Sorter:
     def _store(self) -> None:
         if not self.waiting:
             return
-        rows, size = joined(self.waiting), self.waiting_bytes
+        rows = joined(self.waiting)
         self.waiting, self.waiting_bytes = [], 0
         groups, codes = self._numbered(rows[self.group])
         counts = np.bincount(codes)
@@ -164,12 +171,11 @@ class Sorter:
             )  # one copy at a time
         bounds = np.append(0, np.cumsum(counts))
         self.is_tidy = self.is_tidy and self._rises(rows, groups, bounds)
-        if self.spool.reserve(size_of(rows)):
-            page_rows, pages = rows.height, list[Held]([rows])
-        else:
-            page_rows = max(1, rows.height * PAGE_BYTES // size)
-            pages = [self.spool.spill(page) for page in rows.iter_slices(page_rows)]
-        self.runs.append(Run(groups, groups.to_list(), bounds, pages, page_rows))
+        self.runs.append(Run(groups, groups.to_list(), bounds, [rows], rows.height))
+        if not self.spool.reserve(size_of(rows)):
+            # All go, so that the work that follows has the memory.
+            for run in self.runs:
+                run.spill(self.spool)
 
     def _numbered(self, cells: pl.Series) -> tuple[pl.Series, Ints]:
         """The groups that occur, in order, and each row's place among them."""

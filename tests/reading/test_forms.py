@@ -12,6 +12,7 @@ from polars.testing import assert_frame_equal
 
 from cowtools.errors import DataError
 from cowtools.reading import sources
+from cowtools.tables import limits
 from cowtools.tables.shapes import EVENTS, FIXES, hours_of
 from tests.support import ROOT, run
 
@@ -171,11 +172,13 @@ def test_never_guesses(data, words, read):
         (lambda: HEADER + "a" * 9_000_000, "limit of 4 MiB"),
         (lambda: ",".join(f"c{i}" for i in range(3000)) + "\n", "limit of 2,000 columns"),
         (lambda: '{"a":' + "[" * 100_000 + "\n", "limit of 64 levels"),
-        (lambda: gzip.compress(HEADER.encode() + b"\n" * 200_000_000, 9), "300 times"),
+        (lambda: gzip.compress(HEADER.encode() + b"\n" * 2_000_000, 9), "300 times"),
+        (lambda: workbook(stray=(1_000_000, 40)), "20,000,000 cells.*stray cells"),
         (lambda: workbook(stray=(1_000_000, 16_000)), "50,000,000 cells"),
     ],
 )
-def test_limits(make, words, read):
+def test_limits(make, words, read, monkeypatch):
+    monkeypatch.setattr(limits, "GZIP_FREE_BYTES", 1_000_000)
     with pytest.raises(DataError, match=words):
         read(make(), FIXES)
 

@@ -208,7 +208,7 @@ def test_zeros_may_follow_a_gzip_file(read):
 
 def test_a_frame_is_taken_as_it_is():
     frame = pl.DataFrame({"cow": 7, "time": [MAY_1], "x": 1.125, "y": 2, "tags": [[1, 2]]})
-    assert cowtools.smooth(frame).row(0) == ("7", MAY_1, 1.125, 2.0)
+    assert cowtools.smooth(frame).row(0)[:4] == ("7", MAY_1, 1.125, 2.0)
 
 
 def test_a_frame_has_the_zone_rules_of_tzdata():

@@ -94,7 +94,7 @@ def plain_stream(blocks: Iterator[bytes], name: str) -> Iterator[tuple[bytes, bo
     for batch, is_sorted in from_stream(name, counted()):
         for part in _plain(batch):
             _check_size(name, unpacked := unpacked + part.nbytes, size)
-            yield _serialised(part), is_sorted
+            yield serialised(part), is_sorted
 
 
 def plain_file(
@@ -108,7 +108,7 @@ def plain_file(
         batch.validate(full=True)
         for part in _plain(batch, most_rows):
             _check_size(name, unpacked := unpacked + part.nbytes, len(data))
-            yield _serialised(part)
+            yield serialised(part)
 
 
 def first_rows(name: str, data: bytes, rows: int) -> Iterator[bytes]:
@@ -171,7 +171,7 @@ def _no_rows(schema: pa.Schema) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([pa.nulls(0, field.type) for field in schema], schema=schema)
 
 
-def _serialised(batch: pa.RecordBatch) -> bytes:
+def serialised(batch: pa.RecordBatch) -> bytes:
     sink = io.BytesIO()
     with pa.ipc.new_stream(sink, batch.schema) as writer:
         writer.write_batch(batch)

@@ -1,6 +1,5 @@
 """Arrow streams, Arrow files and Parquet files, as columns of polars."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from types import SimpleNamespace
 
@@ -12,6 +11,7 @@ from cowtools.reading.cells import SAMPLE_ROWS
 from cowtools.reading.formats import arrow_batches, confined
 from cowtools.reading.formats.frame_cells import Columns, Part, Parts
 from cowtools.tables import limits, streams
+from cowtools.tables.ahead import after
 
 OUR_TYPES = (
     pa.types.is_integer,
@@ -42,10 +42,12 @@ def of_stream(name: str, start: bytes, blocks: Iterator[bytes]) -> tuple[Columns
     early = [first]
     while sum(map(len, early)) < SAMPLE_ROWS and (more := next(batches, None)) is not None:
         early.append(more)
-    sample = pa.Table.from_batches(early).slice(0, SAMPLE_ROWS)
+    # A slice would keep its whole batch in memory.
+    starts = [_batch(arrow_batches.serialised(batch.slice(0, SAMPLE_ROWS))) for batch in early]
+    sample = pa.Table.from_batches(starts).slice(0, SAMPLE_ROWS)
 
     def parts(places: Sequence[int]) -> Iterator[Part]:
-        for table in _gathered(itertools.chain(early, batches)):
+        for table in _gathered(after(early, batches)):
             yield {at: _series(table.column(at)) for at in places}
 
     return _columns(sample, parts), is_sorted

@@ -1,5 +1,7 @@
 """Numbers, with decimal points or decimal commas."""
 
+import math
+
 import numpy as np
 import polars as pl
 
@@ -27,8 +29,7 @@ class NumberReader:
         self.comma_shown = False
 
     def observe(self, columns: list[pl.Series]) -> None:
-        for cells in columns:
-            cells = typed.text_part(cells)
+        for cells in map(typed.text_part, columns):
             if cells is not None and not self.comma_shown and _has(cells, ",").any():
                 text = tidy(cells)
                 sure = self.comma_likely or ~_has(text, GROUPED["comma"])
@@ -44,7 +45,7 @@ class NumberReader:
                 parsed, problems = self._from_text(tidy(text), column, comma)
             values = parsed if values is None else values.fill_null(parsed)
         assert values is not None
-        if np.isnan(values.sum()):  # quicker than asking each
+        if math.isnan(values.sum()):  # quicker than asking each
             values = values.fill_nan(None)
         problems += _out_of_range(values, column)
         return values, problems

@@ -51,7 +51,8 @@ def micros(cells: pl.Series) -> pl.Series | None:
 
 def _months(words: NDArray[np.uint64]) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None:
     """The day on which each month starts, and its length. One of each, if there is one month."""
-    distinct = words[:1] if words.min() == words.max() else np.unique(words)
+    ordered = words[:1] if words.min() == words.max() else np.sort(words)
+    distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])]
     spelled = [word.tobytes() for word in distinct]
     if not all(map(MONTH.fullmatch, spelled)):
         return None
