@@ -28,21 +28,19 @@ def as_compared(rows: pl.DataFrame, shape: Shape, drawing: Drawing) -> tuple[pl.
 def points(rows: pl.DataFrame, drawing: Drawing) -> Figure:
     """A panel for each measure. A cow's rows are averaged first, as cow-stats compare does."""
     shown = quantities.several(rows, drawing)
-    members = split(rows, drawing)
+    members = {name: set(some["cow"]) for name, some in split(rows, drawing).items()}
+    grouped = set().union(*members.values())
     narrowest = 0.7 + 0.5 * len(members)
     figure, all_axes = canvas.page(drawing, len(shown), 2.3, max(narrowest, 1.7))
     for axes, quantity in zip(all_axes, shown, strict=True):
-        if quantity.is_clock_hour:
-            middle = _mean_hour(quantity.of(rows).drop_nulls().to_numpy())
+        known = rows.drop_nulls(quantity.name).filter(pl.col("cow").is_in(grouped))
+        if quantity.name in observations.CLOCK_HOURS:  # 23 h and 1 h lie together
+            known = known.with_columns(observations.unwound(pl.col(quantity.name)))
             axes.yaxis.set_major_formatter(FuncFormatter(lambda hour, _: f"{hour % 24:g}"))
+        means = known.group_by("cow", maintain_order=True).agg(pl.col(quantity.name).mean())
         names = []
-        for place, (name, some) in enumerate(members.items()):
-            cows = some.select("cow", value=quantity.of(some)).drop_nulls().partition_by("cow")
-            each = [cow["value"].to_numpy() for cow in cows]
-            if quantity.is_clock_hour:  # 23 h and 1 h lie together
-                values = _near(np.array([_mean_hour(hers) for hers in each]), middle)
-            else:
-                values = np.array([hers.mean() for hers in each])
+        for place, (name, cows) in enumerate(members.items()):
+            values = quantity.of(means.filter(pl.col("cow").is_in(cows))).to_numpy()
             style = {"color": canvas.colour(place), "ms": 3.5, "mew": 0, "alpha": 0.8}
             axes.plot(place - 0.1 + _swarm(values), values, canvas.marker(place), **style)  # type: ignore[arg-type]
             mean, reach = mean_and_reach(values)
@@ -76,14 +74,6 @@ def mean_and_reach(values: Floats) -> tuple[float, float]:
         return (float(values[0]) if len(values) else np.nan), np.nan
     t = stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2)
     return float(values.mean()), float(t * values.std(ddof=1) / np.sqrt(len(values)))
-
-
-def _mean_hour(hours: Floats) -> float:
-    return float(np.angle(np.exp(2j * np.pi * hours / 24).sum()) * 24 / (2 * np.pi) % 24)
-
-
-def _near(hours: Floats, middle: float) -> Floats:
-    return (hours - middle + 12) % 24 + middle - 12
 
 
 def _swarm(values: Floats) -> Floats:

@@ -41,10 +41,6 @@ class Quantity:
     size: float = 1.0  # of that unit, in the column's own
     is_time: bool = False
 
-    @property
-    def is_clock_hour(self) -> bool:
-        return self.name == "acrophase"
-
     def of(self, rows: pl.DataFrame) -> pl.Series:
         return rows[self.name] / self.size
 
