@@ -54,6 +54,7 @@ def choices(measures: Sequence[str]) -> list[Choice]:
     )
     timed = [shape.plus(*asked) for shape in (shapes.WINDOWS, shapes.TIMED, shapes.DAYS)]
     timed = timed if asked else [_measured(shape) for shape in timed]
+    since = Column("days_since_last", needs="column")
     events = Shape("events", (COW.may_be_empty, DATE, EVENT))
     return [
         ("track", shapes.FIXES.plus(STATE.optional, *OF_BOUTS)),
@@ -64,6 +65,7 @@ def choices(measures: Sequence[str]) -> list[Choice]:
         ("network", observations.CONTACTS.plus(SECONDS)),
         ("network", observations.EDGES),
         ("budget", observations.BY_ZONE),
+        ("timeline", Shape("heats", (COW, START.may_be_empty, END.may_be_empty, since))),
         ("heatmap", activity),
         ("scores", shapes.WINDOWS.plus(*scored)),
         ("scores", alerts),
@@ -75,7 +77,6 @@ def choices(measures: Sequence[str]) -> list[Choice]:
         ("heatmap", known_hours),
         ("budget", budget),
         ("timeline", shapes.BOUTS.plus(USE.optional)),
-        ("timeline", Shape("heats", (COW, START, END, Column("days_since_last", needs="column")))),
         ("day", any_hours),
         *(("series", shape.plus(LABEL.may_be_empty)) for shape in timed),
         ("timeline", events),

@@ -15,18 +15,20 @@ STATE_COLOURS = {**canvas.USE_COLOURS, "residency": canvas.BLUE, "transition": c
 
 def timeline(rows: pl.DataFrame, drawing: Drawing) -> Figure:
     rows = rows.with_columns(pl.col("cow").fill_null("the herd"), kind=_kind(rows))
-    rows = rows.sort("kind", "cow", "date" if "date" in rows else "start")
+    when = "date" if "date" in rows else "start"
+    rows = rows.sort("kind", "cow", when)
     cows = rows["cow"].unique().sort().to_list()
     figure, (axes,) = canvas.page(drawing, 1, canvas.height_of_rows(len(cows)))
     axes.grid(axis="y", color=canvas.PALE, lw=0.5)
     axes.set_axisbelow(True)
-    for number, some in enumerate(rows.partition_by("kind")):
+    # A cow who has shown no heat has a row with no time, and keeps her empty line.
+    for number, some in enumerate(rows.drop_nulls(when).partition_by("kind")):
         kind, row = some["kind"][0], np.searchsorted(cows, some["cow"].to_list())
         colour = STATE_COLOURS.get(kind, canvas.colour(number))
         if "state" in rows:
             axes.add_collection(_spans(some, row, colour, kind))
         else:
-            times = canvas.moments(some, "date" if "date" in rows else "start")
+            times = canvas.moments(some, when)
             style = canvas.marker(number)
             axes.plot(times, row, style, ms=4, mew=0, color=colour, label=canvas.plain(kind))
     axes.autoscale_view()

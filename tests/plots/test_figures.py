@@ -168,6 +168,12 @@ def test_the_network_adds_up_each_pair_over_its_days(plot, gaits):
     assert pairs(GROUPS)[0] == pairs("")[0] and set(pairs(GROUPS)[1][:2]) == {"a", "c"}
 
 
+def test_a_cow_with_no_heat_keeps_her_line(plot):
+    text = "cow,start,end,score,days_since_last\na,2025-05-01T03:00,2025-05-01T09:00,4,\nb,,,,\n"
+    drawn = plot(text, rendered=True)
+    assert {"a", "b"} <= drawn.words and list(line(drawn.axes[0], "start").get_ydata()) == [0]
+
+
 def test_a_negative_skill_is_drawn(plot):
     _, tss = plot("method,accuracy,tss\nsd,0.5,-0.4\n").axes
     assert tss.patches[0].get_width() == -0.4 and tss.get_xlim()[0] < -0.4
