@@ -5,6 +5,7 @@ import json
 import math
 import os
 import types
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
@@ -121,9 +122,11 @@ def _build(hint: Any, value: Any, name: str) -> Any:
 
 def _scalars(hint: Any, values: list[Any], name: str) -> tuple[Any, ...]:
     """A whole list at a time, since a forest holds tens of thousands of numbers."""
-    if set(map(type, values)) <= JSON_TYPES.get(hint, set()) and (
-        hint is str
-        or all(abs(each) < (limits.NUMBER if type(each) is int else math.inf) for each in values)
-    ):
-        return tuple(map(hint, values))
+    if set(map(type, values)) <= JSON_TYPES.get(hint, set()):
+        with suppress(OverflowError):  # a whole number beyond any float
+            typed = tuple(map(hint, values))
+            if hint is int and max(map(abs, typed), default=0) < limits.NUMBER:
+                return typed
+            if hint is str or (hint is float and all(map(math.isfinite, typed))):
+                return typed
     raise DataError(f"{name} holds a wrong value")
