@@ -1,6 +1,7 @@
 """A command as a process: how it is set up, stopped by a signal, and ended."""
 
 import atexit
+import ctypes
 import gc
 import os
 import signal
@@ -13,6 +14,7 @@ from types import FrameType
 from typing import NoReturn
 
 from cowtools import notes
+from cowtools.tables.limits import MIB
 from cowtools.writing import outputs
 
 # Those that would end the process, and that do not stand for a crash.
@@ -20,6 +22,7 @@ STOPS = [
     signal.Signals[f"SIG{name}"]
     for name in ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "ALRM", "XCPU")
 ]
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # mallopt(3)
 WORKERS_SECONDS = 5  # how long worker processes may take to be shut down
 
 _is_succeeding = False
@@ -32,6 +35,7 @@ def live(work: Callable[[], int]) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Start-up makes a great many objects and no garbage. Our bulk is arrays, freed by count.
     gc.set_threshold(300_000)
+    _reuse_memory()
     _fill_closed_streams()
     outputs.hold()
     _watch_signals()
@@ -55,6 +59,14 @@ def succeed() -> None:
     _is_succeeding = True
     if not _stopped_by:
         outputs.commit()
+
+
+def _reuse_memory() -> None:
+    """glibc would hand each batch's arrays back to the kernel, and fault the next one's in."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(M_ARENA_MAX, 1)  # what one thread frees, another can use
+        mallopt(M_MMAP_THRESHOLD, 32 * MIB)
+        mallopt(M_TRIM_THRESHOLD, 64 * MIB)
 
 
 def _fill_closed_streams() -> None:
