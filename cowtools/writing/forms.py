@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from cowtools import clock
+from cowtools.arrays import Floats
 from cowtools.tables.columns import by_distinct
 from cowtools.tables.verbatim import unsealed
 
@@ -35,11 +36,13 @@ def visible(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
     return without_hidden(frame.with_columns(_iso(frame, name) for name in times_in(frame)))
 
 
+def on_clock(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
+    return frame.with_columns(clock.in_zone(name, tz) for name in times_in(frame)) if tz else frame
+
+
 def settled(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
     """What every format carries: rounded numbers, and times on the clock of `tz` if it is given."""
-    if tz:
-        frame = frame.with_columns(clock.in_zone(name, tz) for name in times_in(frame))
-    rounded = frame.with_columns(
+    rounded = on_clock(frame, tz).with_columns(
         _to_millimetres(column) if column.name in POSITIONS else _to_digits(column.name)
         for column in frame
         if column.dtype == pl.Float64
@@ -48,7 +51,7 @@ def settled(frame: pl.DataFrame, tz: str | None) -> pl.DataFrame:
 
 
 def without_hidden(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.drop(name for name in frame.columns if name.startswith(clock.HIDDEN))
+    return frame[[name for name in frame.columns if not name.startswith(clock.HIDDEN)]]
 
 
 def spelled(frame: pl.DataFrame) -> pl.DataFrame:
@@ -71,12 +74,18 @@ def _are_millimetres(metres: pl.Series) -> bool:
     return bool((np.rint(values * 1000) / 1000 == values).all() and (abs(values) < 1e12).all())
 
 
-def _to_millimetres(metres: pl.Series) -> pl.Series:
+def millimetres(metres: pl.Series) -> Floats:
     # Means of millimetres often end in exactly half of one. The nudge sends all such ties the same
     # way, so that moving the barn's origin cannot change a result.
-    millimetres = np.floor(metres.to_numpy() * 1000 + 0.50001)
+    values: Floats = metres.to_numpy() * 1000
+    values += 0.50001
+    return np.floor(values, out=values)
+
+
+def _to_millimetres(metres: pl.Series) -> pl.Series:
     # polars would multiply by 0.001, which can miss the number that the three decimals stand for.
-    return pl.Series(metres.name, millimetres / 1000, nan_to_null=True)
+    rounded = pl.Series(metres.name, millimetres(metres) / 1000)
+    return rounded.fill_nan(None) if rounded.is_nan().any() else rounded
 
 
 def _to_digits(name: str) -> pl.Expr:
@@ -86,33 +95,34 @@ def _to_digits(name: str) -> pl.Expr:
 
 
 def _iso(frame: pl.DataFrame, name: str) -> pl.Series:
+    if (found := stamps(frame, name)) is None:
+        text = frame.select(clock.wall(name)).to_series().dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
+    else:
+        letters = pl.Series(found.view(np.uint8).reshape(len(found), STAMP.itemsize))
+        text = letters.cast(pl.List(pl.UInt8)).cast(pl.Binary).cast(pl.String)
     offsets = frame[clock.offset(name)]
-    wall = frame.select(clock.wall(name)).to_series() if offsets.count() else frame[name]
-    text = _look_up(wall) if len(wall) >= WORTH_A_TABLE and not wall.has_nulls() else None
-    if text is None:
-        text = wall.dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
-    if offsets.count():
-        text += by_distinct(offsets.cast(pl.String), _zones).fill_null("")
-    return text.alias(name)
+    return (text + zones(offsets).fill_null("") if offsets.count() else text).alias(name)
 
 
-def _look_up(wall: pl.Series) -> pl.Series | None:
-    """Whole seconds, put together from tables of the days and of a day's seconds."""
-    micros = wall.to_physical().to_numpy()
+def stamps(frame: pl.DataFrame, name: str) -> NDArray[np.void] | None:
+    """Many times in whole seconds, from tables of the days and of a day's seconds; else None."""
+    if frame.height < WORTH_A_TABLE or frame[name].has_nulls():
+        return None
+    has_offsets = frame[clock.offset(name)].count()
+    micros = clock.wall_micros(frame, name) if has_offsets else clock.micros(frame, name)
     seconds = micros // clock.SECOND
     days = seconds // DAY_SECONDS
     first, last = int(days.min()), int(days.max())
-    if last - first > len(wall) or (seconds * clock.SECOND != micros).any():
+    if last - first > frame.height or (seconds * clock.SECOND != micros).any():
         return None
     dates = pl.int_range(first, last + 1, eager=True).cast(pl.Date).dt.to_string("%Y-%m-%dT")
     packed = "".join(dates).encode()
     if len(packed) != len(dates) * STAMP["date"].itemsize:  # a year that lacks four digits
         return None
-    stamps = np.empty(len(wall), STAMP)
-    stamps["date"] = np.frombuffer(packed, STAMP["date"]).take(days - first)
-    stamps["time"] = _seconds_of_a_day().take(seconds - days * DAY_SECONDS)
-    letters = pl.Series(stamps.view(np.uint8).reshape(len(wall), STAMP.itemsize))
-    return letters.cast(pl.List(pl.UInt8)).cast(pl.Binary).cast(pl.String)
+    found = np.empty(frame.height, STAMP)
+    found["date"] = np.frombuffer(packed, STAMP["date"]).take(days - first)
+    found["time"] = _seconds_of_a_day().take(seconds - days * DAY_SECONDS)
+    return found
 
 
 @cache
@@ -120,6 +130,11 @@ def _seconds_of_a_day() -> NDArray[np.uint64]:
     minutes = np.array([b"%02d:%02d:" % divmod(minute, 60) for minute in range(24 * 60)])
     seconds = np.array([b"%02d" % second for second in range(60)])
     return np.frombuffer(np.add(minutes[:, np.newaxis], seconds), np.uint64)
+
+
+def zones(offsets: pl.Series) -> pl.Series:
+    """Minutes ahead of UTC as +02:00."""
+    return by_distinct(offsets.cast(pl.String), _zones)
 
 
 def _zones(offsets: pl.Series) -> pl.Series:

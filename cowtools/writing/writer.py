@@ -3,6 +3,7 @@
 import io
 import itertools
 import json
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,10 +12,10 @@ import polars as pl
 
 from cowtools.tables.ahead import ahead
 from cowtools.tables.verbatim import as_text
-from cowtools.writing import forms, outputs
+from cowtools.writing import forms, outputs, phrases
 from cowtools.writing.settings import Writing
 
-SLICE_CELLS = 750_000
+SLICE_CELLS = 1_000_000
 
 
 def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> None:
@@ -22,7 +23,7 @@ def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> No
     if isinstance(frames, pl.DataFrame):
         writing = replace(writing, by_cow=partial(forms.is_by_cow, frames))
         frames = [frames]
-    # Computing, preparing, spelling and writing each have a thread, and so share the cores.
+    # Computing, spelling and writing each have a thread, and so share the cores.
     outputs.write(writing.output, ahead(_blocks(_slices(ahead(frames)), writing)))
 
 
@@ -31,7 +32,7 @@ def _blocks(parts: Iterator[pl.DataFrame], writing: Writing) -> Iterator[bytes]:
         return _ndjson(ahead(forms.visible(part, writing.tz) for part in parts))
     parts = map(as_text, parts)
     if writing.to == "csv":
-        return _csv(ahead(forms.spelled(forms.visible(part, writing.tz)) for part in parts))
+        return _csv(forms.on_clock(part, writing.tz) for part in parts)
     if writing.to in ("arrow", "parquet"):
         from cowtools.writing import columnar
 
@@ -46,14 +47,21 @@ def _blocks(parts: Iterator[pl.DataFrame], writing: Writing) -> Iterator[bytes]:
 
 def _slices(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
     for frame in frames:
-        yield from frame.iter_slices(SLICE_CELLS // frame.width) if frame.height else [frame]
+        count = math.ceil(frame.height * frame.width / SLICE_CELLS)
+        yield from frame.iter_slices(math.ceil(frame.height / count)) if count else [frame]
 
 
 def _csv(parts: Iterator[pl.DataFrame]) -> Iterator[bytes]:
-    for number, part in enumerate(parts):
+    def by_polars(part: pl.DataFrame, with_header: bool) -> bytes:
         buffer = io.BytesIO()
-        part.write_csv(buffer, include_header=number == 0)
-        yield buffer.getvalue()
+        forms.spelled(forms.visible(part, None)).write_csv(buffer, include_header=with_header)
+        return buffer.getvalue()
+
+    for number, part in enumerate(parts):
+        if (rows := phrases.csv_rows(part)) is None:
+            yield by_polars(part, with_header=number == 0)
+        else:
+            yield by_polars(part.clear(), with_header=True) + rows if number == 0 else rows
 
 
 def _ndjson(parts: Iterator[pl.DataFrame]) -> Iterator[bytes]:

@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from tests.bench import inputs, peers
+from tests.bench import routes as two_routes
 from tests.bench.contacts import contacts
 from tests.support import DATA, ROOT
 
@@ -77,6 +78,10 @@ def pipe():
     floor, as_csv, as_arrow = race(floor, *scripts)
     show("the pipe of four, CSV between", as_csv, "floor", floor, 5)
     show("the pipe of four, Arrow between", as_arrow, "floor", floor, 3.5)
+
+
+def routes():
+    two_routes.compare(race, show)
 
 
 def ndjson():
@@ -236,6 +241,7 @@ def others():
 SECTIONS = (
     positions,
     pipe,
+    routes,
     ndjson,
     rhythm,
     forest,

@@ -1,0 +1,138 @@
+"""CSV of fixes, put together from tables of phrases, which is faster than spelling each cell.
+
+A column of fixes says few things: a cow's name, a date, a second of the day, whole metres, and
+millimetres. Each phrase is spelled once and padded with NULs to one width. The rows are then looked
+up as whole arrays, and the padding is squeezed out.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from cowtools import clock
+from cowtools.writing import forms
+
+Phrases = NDArray[Any]  # of fixed width, one for each row or one for all
+MOST_PHRASES = 5_000
+LONGEST_PHRASE = 64
+SAMPLE_ROWS = 1_000
+COMMA, NEWLINE = np.array([b","]), np.array([b"\n"])
+
+
+class _Unsuited(Exception):
+    """A column says too many things, or things of another kind."""
+
+
+def csv_rows(frame: pl.DataFrame) -> bytes | None:
+    """The bytes that polars would write for the `forms` of these rows; None if they do not suit."""
+    if not all(frame.schema.get(name) == pl.Float64 for name in forms.POSITIONS):
+        return None
+    pieces: list[Phrases] = []
+    try:
+        _require(frame.height >= forms.WORTH_A_TABLE)
+        columns = forms.without_hidden(frame).get_columns()
+        _require(all(_looks_suited(frame, column) for column in columns))
+        for column in columns:
+            pieces += [*_column(frame, column), COMMA]
+    except _Unsuited:
+        return None
+    pieces[-1] = NEWLINE
+    # Every row starts as the first, which already has the commas.
+    first = np.frombuffer(b"".join(piece[:1].tobytes() for piece in pieces), np.uint8)
+    rows = np.tile(first, frame.height).view([("", piece.dtype) for piece in pieces])
+    for field, piece in zip(rows.dtype.names or (), pieces, strict=True):
+        if len(piece) > 1:
+            rows[field] = piece
+    letters = pl.Series(rows.view(np.uint8))
+    return letters.filter(letters != 0).to_numpy().tobytes()
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise _Unsuited
+
+
+def _looks_suited(frame: pl.DataFrame, column: pl.Series) -> bool:
+    """Told from the first rows, so that a table that does not suit costs next to nothing."""
+    if column.name in forms.POSITIONS:
+        return True
+    start = column.head(SAMPLE_ROWS)
+    if clock.offset(column.name) in frame:
+        return not (start.to_physical() % clock.SECOND).cast(pl.Boolean).any()
+    is_plain = column.dtype in (pl.String, pl.Float64) or column.dtype.is_integer()
+    return is_plain and start.n_unique() <= SAMPLE_ROWS // 10
+
+
+def _column(frame: pl.DataFrame, column: pl.Series) -> list[Phrases]:
+    if clock.offset(column.name) in frame:
+        return _times(frame, column.name)
+    if column.name in forms.POSITIONS:
+        return _positions(column)
+    return [_few(column)]
+
+
+def _times(frame: pl.DataFrame, name: str) -> list[Phrases]:
+    stamps = forms.stamps(frame, name)
+    if stamps is None:
+        raise _Unsuited
+    offsets = frame[clock.offset(name)]
+    stamps = stamps.view(f"V{stamps.itemsize}")
+    return [stamps, _few(offsets, forms.zones)] if offsets.count() else [stamps]
+
+
+def _positions(metres: pl.Series) -> list[Phrases]:
+    rounded = forms.millimetres(metres)
+    low, high = rounded.min() / 1000, rounded.max() / 1000
+    _require(high - low < MOST_PHRASES)  # which NaN and infinity fail too
+    millimetres = rounded.astype(np.int64)
+    size = np.abs(millimetres)
+    whole = size // 1000
+    fraction = size - whole * 1000
+    if low < 0:  # -1 stands for "-0", -2 for "-1", and so on
+        whole = np.where(millimetres < 0, ~whole, whole)
+    first, last = int(whole.min()), int(whole.max())
+    wholes = [b"-%d" % ~each if each < 0 else b"%d" % each for each in range(first, last + 1)]
+    return [_table(wholes).take(whole - first), _fractions().take(fraction)]
+
+
+@cache
+def _fractions() -> Phrases:
+    return _table([b".%03d" % each for each in range(1000)])
+
+
+def _numbers(values: pl.Series) -> pl.Series:
+    return forms.spelled(forms.visible(values.to_frame(), None)).to_series().cast(pl.String)
+
+
+def _few(cells: pl.Series, spell: Callable[[pl.Series], pl.Series] = _numbers) -> Phrases:
+    """A column of few values, which mostly come in runs."""
+    starts = np.append(0, cells[1:].ne_missing(cells[:-1]).arg_true().to_numpy() + 1)
+    runs = cells.gather(starts)
+    distinct = runs.drop_nulls().unique().sort()
+    _require(len(distinct) <= MOST_PHRASES)
+    if cells.dtype == pl.String:
+        texts, codes = distinct, runs.cast(pl.Enum(distinct)).to_physical()
+    else:
+        texts, codes = spell(distinct), runs.rank("dense") - 1
+    spelled = [_quoted(text) for text in (*texts, None)]
+    _require(all(len(text) <= LONGEST_PHRASE and b"\0" not in text for text in spelled))
+    phrases = _table(spelled).take(codes.cast(pl.Int32).fill_null(len(distinct)).to_numpy())
+    return phrases.repeat(np.diff(starts, append=len(cells))) if len(starts) > 1 else phrases
+
+
+def _quoted(text: str | None) -> bytes:
+    if text is None:
+        return b""
+    if not text or any(mark in text for mark in ',"\r\n'):
+        text = '"' + text.replace('"', '""') + '"'
+    return text.encode()
+
+
+def _table(phrases: list[bytes]) -> Phrases:
+    """As plain bytes, which numpy copies faster than strings."""
+    table = np.array(phrases)
+    return table.view(f"V{table.itemsize}")
