@@ -52,7 +52,8 @@ def main(
     from cowtools.tracks.contacts import FIXES_IN_ZONES, find_contacts
 
     rule = ContactRule(within, join, least, by)
-    pipe.write(find_contacts(pipe.read(FIXES_IN_ZONES), rule, gaps))
+    table = pipe.read(FIXES_IN_ZONES)
+    pipe.write(find_contacts(table, rule, gaps, table.reading.tz))
 
 
 app = App("cow-contacts", __doc__, main)

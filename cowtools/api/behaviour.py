@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from cowtools.api.frames import apply
+from cowtools.api.frames import apply, checked, plain
 from cowtools.errors import UsageError
 from cowtools.rhythm import circadian
 from cowtools.rhythm.circadian_settings import RhythmSettings
@@ -27,7 +27,9 @@ def daily_rhythm(
 
 def daily_movement(fixes: pl.DataFrame, *, radius: float | None = None) -> pl.DataFrame:
     """Each cow-day's `metres` and `range_m2`. Moves within `radius` metres are taken for noise."""
-    return apply(fixes, shapes.FIXES, lambda rows: movement.daily_movement(rows, radius, GapRule()))
+    table = checked(fixes, shapes.FIXES)
+    tz = table.reading.tz
+    return plain(movement.daily_movement(table.whole(), radius, GapRule(), tz), tz)
 
 
 def find_contacts(
@@ -43,5 +45,6 @@ def find_contacts(
         rule = ContactRule(within, Duration.parse(join), Duration.parse(least), by)
     except ValueError as error:
         raise UsageError(str(error)) from error
-    shape = contacts.FIXES_IN_ZONES
-    return apply(fixes, shape, lambda rows: contacts.find_contacts([rows], rule, GapRule()))
+    table = checked(fixes, contacts.FIXES_IN_ZONES)
+    tz = table.reading.tz
+    return plain(contacts.find_contacts(table, rule, GapRule(), tz), tz)

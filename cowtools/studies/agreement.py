@@ -24,7 +24,7 @@ def agree(
     notes.count(
         "left out {n} pair{s} of sightings with no bout at that time", int((~tracked).sum())
     )
-    detected = _overlapped(pairs, bouts.filter(state="transition"))
+    detected = _overlapped(pairs, _moves(bouts, radius_m))
     pairs = pairs.with_columns(agrees=detected == pairs["moved"]).filter(tracked)
 
     measures: dict[str, pl.Expr] = {}
@@ -36,6 +36,17 @@ def agree(
         measures |= {f"observed_{plural}": seen.sum(), f"agreed_{plural}": agreed}
         measures[f"{state}_share"] = (agreed / seen.sum()).fill_nan(None)
     return pairs.group_by("cow", clock.date("time"), maintain_order=True).agg(**measures)
+
+
+def _moves(bouts: pl.DataFrame, radius_m: float) -> pl.DataFrame:
+    """Transitions, and the instants at which one residency follows another beyond the radius."""
+    moving = pl.col("state") == "transition"
+    if not {"x", "y"} <= {*bouts.columns}:
+        return bouts.filter(moving)
+    at_once = (pl.col("cow") == pl.col("cow").shift()) & (pl.col("start") == pl.col("end").shift())
+    far = (pl.col("x").diff() ** 2 + pl.col("y").diff() ** 2).sqrt() > radius_m + 1e-9
+    moves = bouts.filter(moving | (at_once & far & ~moving.shift()))
+    return moves.with_columns(end=pl.when(moving).then("end").otherwise("start"))
 
 
 def _overlapped(pairs: pl.DataFrame, bouts: pl.DataFrame) -> pl.Series:

@@ -24,7 +24,7 @@ RUNS = {"pair": pl.Int64, "start": pl.Int64, "end": pl.Int64}
 
 
 def find_contacts(
-    batches: Iterable[pl.DataFrame], rule: ContactRule, gaps: GapRule
+    batches: Iterable[pl.DataFrame], rule: ContactRule, gaps: GapRule, tz: str | None = None
 ) -> pl.DataFrame:
     """Contacts, or their sums, from batches of whole cows sorted by cow and time."""
     waiting = Sorter("stretch", "start", Spool())
@@ -49,9 +49,9 @@ def find_contacts(
     runs = pl.concat(_sweep(blocks, rule)).sort("pair", "start")
     contacts = _described(runs, pl.Series(names, dtype=pl.String), stays)
     if rule.per == "day":
-        return network.edges(contacts)
+        return network.edges(contacts, tz)
     if rule.per == "cow":
-        return network.cow_days(contacts, stays)
+        return network.cow_days(contacts, stays, tz)
     if "zone" in stays:
         contacts = contacts.with_columns(_zones(contacts, stays))
     return contacts.sort("cow", "start", "other")

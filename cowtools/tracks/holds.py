@@ -19,12 +19,6 @@ def stays(fixes: pl.DataFrame, pieces: Pieces, *columns: str) -> pl.DataFrame:
     return held.filter(np.asarray(pieces.times[starts] < clock.micros(ends, "end")))
 
 
-def by_day(stretches: pl.DataFrame) -> pl.DataFrame:
+def by_day(stretches: pl.DataFrame, tz: str | None) -> pl.DataFrame:
     """Stretches cut at midnight. Each part has `date`, `seconds` and `first`."""
-    return spans.split(stretches, clock.DAY).with_columns(date=clock.date("time"))
-
-
-def coverage() -> pl.Expr:
-    """The share of a cow-day that its parts fill. A day on which the clocks go forward is short."""
-    lost = (clock.shift("time").last() - clock.shift("time").first()) / clock.SECOND
-    return (pl.col("seconds").sum() / (86400 - lost)).alias("coverage")
+    return spans.split(stretches, clock.DAY, tz).with_columns(date=clock.date("time"))

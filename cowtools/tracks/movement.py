@@ -10,7 +10,7 @@ import shapely
 from cowtools import arrays, clock, notes
 from cowtools.arrays import Floats
 from cowtools.errors import require
-from cowtools.tracks import holds
+from cowtools.tracks import holds, spans
 from cowtools.tracks.pieces import Pieces, cut
 from cowtools.tracks.settings import GapRule
 
@@ -30,15 +30,17 @@ class Place(NamedTuple):
     fixes: int
 
 
-def daily_movement(fixes: pl.DataFrame, radius_m: float | None, gaps: GapRule) -> pl.DataFrame:
+def daily_movement(
+    fixes: pl.DataFrame, radius_m: float | None, gaps: GapRule, tz: str | None = None
+) -> pl.DataFrame:
     """`cow,date,coverage,metres,range_m2`, from fixes sorted by cow and time.
 
     `radius_m` is how far a still cow's fixes stray. By default it follows each tag's noise.
     """
     require(radius_m is None or radius_m >= 0, "the radius cannot be negative")
     pieces = cut(fixes, gaps)
-    parts = holds.by_day(holds.stays(fixes, pieces, "x", "y"))
-    days = parts.group_by("cow", "date", maintain_order=True).agg(holds.coverage())
+    parts = holds.by_day(holds.stays(fixes, pieces, "x", "y"), tz)
+    days = spans.days(parts, tz)
     notes.name("seen for no time at all", set(fixes["cow"].unique()) - set(days["cow"].unique()))
 
     legs = fixes.select("cow", clock.date("time"), metres=_legs(fixes, pieces, radius_m))

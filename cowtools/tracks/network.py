@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from cowtools.tracks import holds
+from cowtools.tracks import holds, spans
 
 
-def edges(contacts: pl.DataFrame) -> pl.DataFrame:
+def edges(contacts: pl.DataFrame, tz: str | None = None) -> pl.DataFrame:
     """`cow,other,date,seconds,contacts`, for each pair and day with any contact."""
-    pairs = holds.by_day(contacts).group_by("cow", "other", "date")
+    pairs = holds.by_day(contacts, tz).group_by("cow", "other", "date")
     summed = pairs.agg(pl.col("seconds").sum().round(6), contacts=pl.col("first").sum())
     return summed.sort("cow", "date", "other")
 
@@ -23,9 +23,9 @@ def per_cow(edges: pl.DataFrame) -> pl.DataFrame:
     return days.agg(pl.col("seconds").sum().round(6), pl.col("contacts").sum(), partners=pl.len())
 
 
-def cow_days(contacts: pl.DataFrame, stays: pl.DataFrame) -> pl.DataFrame:
+def cow_days(contacts: pl.DataFrame, stays: pl.DataFrame, tz: str | None) -> pl.DataFrame:
     """`cow,date,coverage,contact_seconds,contacts,partners`, for each day that a cow was seen."""
-    days = holds.by_day(stays).group_by("cow", "date", maintain_order=True).agg(holds.coverage())
+    days = spans.days(holds.by_day(stays, tz), tz)
     # A bare `seconds` in a table of days is time spent eating.
-    sums = per_cow(edges(contacts)).rename({"seconds": "contact_seconds"})
+    sums = per_cow(edges(contacts, tz)).rename({"seconds": "contact_seconds"})
     return days.join(sums, on=["cow", "date"], how="left", maintain_order="left").fill_null(0)

@@ -96,3 +96,10 @@ def test_the_peak_is_told_on_the_local_clock(zone, peak):
     hours = hourly(wave(168)).with_columns(pl.col("time").dt.strftime("%FT%TZ"))
     found = run(f"cow-stats rhythm --tz {zone} --days 3", hours).table
     assert found["acrophase"].to_list() == pytest.approx([peak] * 6)
+
+
+def test_an_hour_that_happens_twice_is_averaged():
+    times = [f"{h:02}:00+02:00" for h in range(3)] + [f"{h:02}:00+01:00" for h in range(2, 24)]
+    hours = "cow,time,activity\n" + "".join(f"a,2024-10-27T{time},5\n" for time in times)
+    found = run("cow-stats rhythm --days 1", hours).table
+    assert found.select("coverage", "mesor", "amplitude").rows() == [(1, 5, 0)]

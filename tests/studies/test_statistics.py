@@ -5,7 +5,9 @@ from scipy import stats
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
-from cowtools.studies import scores
+from cowtools.studies import agreement, scores
+from cowtools.tables import shapes
+from cowtools.units import Duration
 from tests.support import daily, run, timed
 
 # Partner's Tables 2 and 3.
@@ -178,3 +180,23 @@ def test_agreement_with_an_observer(tmp_path):
     )
     row = run("cow-stats agree --sightings seen.csv", bouts, tmp_path).table.row(0)
     assert row[2:] == pytest.approx((2, 1, 0.5, 3, 2, 2 / 3))
+
+
+@pytest.mark.parametrize(("x", "agreed"), [(10, 1), (2, 0)])
+def test_agreement_needs_bouts_and_successive_rounds(x, agreed, read):
+    """Only the first two sightings pair up. Her residencies follow each other at once."""
+    seen = timed(np.array([0, 1, 4, 12, 13]) * 1200, x=[0, 10, 10, 10, 10], y=0)
+    bouts = read(
+        "cow,start,end,state,x,y\n"
+        "a,2024-05-01 00:00,2024-05-01 00:10,residency,0,0\n"
+        f"a,2024-05-01 00:10,2024-05-01 03:00,residency,{x},0\n",
+        shapes.BOUTS,
+    )
+    row = agreement.agree(bouts, seen, Duration(1200), 3).row(0)
+    assert row[2:] == (1, agreed, agreed, 0, 0, None)
+
+
+def test_an_event_is_a_run_of_abnormal_days():
+    label = pl.Series(["abnormal", "abnormal", "normal", "abnormal"])
+    days = daily([1] * 4).with_columns(label=label, flag=pl.Series([0, 1, 0, 0]))
+    assert scores.score(days).select("events", "caught").row(0) == (2, 1)

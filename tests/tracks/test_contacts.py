@@ -94,6 +94,13 @@ def test_the_work_grows_with_the_cows_and_not_with_their_pairs(monkeypatch):
     assert 8 < looked_at[1] / looked_at[0] < 12
 
 
+def test_the_grid_misses_no_pair_in_any_direction():
+    x, y = np.random.default_rng(0).uniform(0, 6, (2, 400))
+    pairs = neighbours.close_pairs(np.zeros(400, int), np.ones(400, int), x, y, 1, 400)
+    close = np.triu(np.hypot(x - x[:, None], y - y[:, None]) <= 1, 1)
+    assert sorted(np.column_stack(pairs).tolist()) == np.argwhere(close).tolist()
+
+
 def test_a_fix_far_away_hides_no_contact():
     x, y = np.array([0, 0.001, 1e8, 5]), np.array([0, 0, -1e8, 5])
     pairs = neighbours.close_pairs(np.arange(4), np.full(4, 9), x, y, 0.001, 1)

@@ -64,6 +64,27 @@ def test_the_range_goes_by_time_and_not_by_fixes(away, area):
     assert movement(fixes)["range_m2"].item() == area
 
 
+def test_her_mean_position_goes_by_time_too():
+    """Most of her fixes, but 4% of her time, are far to the east. They must not pull the mean."""
+    x, y = [0, 10, 10, 0, -15, *range(100, 141)], [0, 0, 10, 10, 5] + [5] * 41
+    fixes = timed([0, 240, 480, 720, 960, *range(965, 1006)], x=x, y=y)
+    assert movement(fixes)["range_m2"].item() == 100
+
+
+def test_turning_back_on_a_walk_is_no_reflection():
+    assert movement(timed(np.arange(5) * 8, x=[0, 5, 10, 5, 0], y=0))["metres"].item() == 20
+
+
+@pytest.mark.parametrize(
+    ("zone", "day"), [("Europe/Paris", "03-31"), ("America/Santiago", "04-06")]
+)
+def test_a_day_on_which_the_clocks_change_is_covered_once(zone, day):
+    hours = np.datetime64(f"2024-{day}") + np.arange(-24, 48, 7) * np.timedelta64(1, "h")
+    fixes = "cow,time,x,y\n" + "".join(f"a,{hour}:00Z,0,0\n" for hour in hours)
+    days = run(f"cow-stats movement --tz {zone}", fixes).table
+    assert days.filter(date=f"2024-{day}")["coverage"].item() == 1
+
+
 def test_days_cows_and_the_radius():
     seconds = 86400 + np.arange(-3, 4) * 60
     fixes = pl.concat([timed(seconds, "a", x=np.arange(7) * 5, y=0), timed([0], "b", x=0, y=0)])

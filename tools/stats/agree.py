@@ -2,6 +2,7 @@
 
 Two successive sightings further apart than --radius mean a transition, and otherwise a residency. A
 transition agrees if a transition bout overlaps the two rounds, and a residency agrees if none does.
+Where one residency follows another at once and beyond --radius, that instant is a transition.
 
 Input:
   Bouts. The sightings file has cow, time (the round's start), x and y in metres.

@@ -40,4 +40,5 @@ def main(
     from cowtools.tables.shapes import FIXES
     from cowtools.tracks.movement import daily_movement
 
-    pipe.show(daily_movement(fixes, radius, gaps) for fixes in pipe.read(FIXES))
+    table = pipe.read(FIXES)
+    pipe.show(daily_movement(fixes, radius, gaps, table.reading.tz) for fixes in table)
