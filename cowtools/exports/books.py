@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from cowtools import clock, notes
-from cowtools.events import word_for
+from cowtools.events import plain, word_for
 from cowtools.exports import icar
 from cowtools.reading import herd_book, reader
 from cowtools.reading.cells import Faults
@@ -22,8 +22,7 @@ def layout_of(source: Source, wanted: str | None) -> str | None:
         return wanted if wanted in LAYOUTS else None
     if icar.recognises(source):
         return "icar"
-    lines = (line.lower() for line in source.head[:TITLE_LINES])
-    is_list = any(all(word in line for word in ("event", "dim", "remark")) for line in lines)
+    is_list = any("eventdimdateremark" in plain(line) for line in source.head[:TITLE_LINES])
     return "dairycomp" if is_list else None
 
 

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import html
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -78,7 +79,8 @@ def _page(report: Report, address_of: Callable[[Chart], str]) -> str:
             sections.append(f'<section id="{anchor}"><h2>{_safe(entry.who)}</h2>{images}</section>')
     template = Template(resources.files(__package__).joinpath("report.html").read_text("utf-8"))
     return template.substitute(
-        headline=_safe(report.headline),
+        title=_safe(report.headline),
+        headline=re.sub(r"\d{4}-\d\d-\d\d", r"<time>\g<0></time>", _safe(report.headline)),
         summary=_safe(message.summary(report.review)),
         problems="".join(f'<p class="problem">{_safe(line)}</p>' for line in report.problems),
         entries="\n".join(listed),

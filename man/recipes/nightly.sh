@@ -217,7 +217,7 @@ morning_list() {
   alerting+=(--max-age "${MAX_AGE:-12h}")
   [ "$ALWAYS" = no ] || alerting+=(--always)
   list
-  { grep -vxF -e "$partial" "$work/said" | sed 's/^cow-alert: //'; sort -u .notes | head -n 20; } > "$work/notes"
+  gather_notes > "$work/notes"
   report morning.html || echo "There is no morning.html. $(tail -n 1 "$work/said")" >> "$problems"
   compose "$problems" "$work/notes" > morning.txt || fail "cannot write morning.txt"
   if [ -s morning.txt ]; then
@@ -225,6 +225,12 @@ morning_list() {
     rm -f .notes
   fi
   remember
+}
+
+# From cow-alert, but not what its list says too; and from cow-read, since the last morning's mail.
+gather_notes() {
+  grep -vxF -e "$partial" "$work/said" | sed -e '/: still learning/d' -e '/: not watched:/d' -e 's/^cow-alert: //'
+  sed '/: left behind/d' .notes | sort -u | awk 'NR <= 20; END { if (NR > 20) print "and " NR - 20 " more" }'
 }
 
 hourly_list() {

@@ -103,6 +103,11 @@ def test_dairycomps_list():
     assert dict(books.report("dairycomp", book).rows())["span"] == "2025-01-14 to 2025-04-10"
 
 
+def test_days_with_a_column_of_events_are_no_herd_book():
+    days = from_bytes("days.csv", iter([b"cow,date,dim,intake,event,remark\n"]), PLAIN)
+    assert books.layout_of(days, None) is None
+
+
 def test_the_standards_own_examples():
     names = ("dry_off", "insemination", "pregnancy_check")
     sources = [open_source(str(real(f"events/icar_{name}.json")), PLAIN) for name in names]

@@ -4,6 +4,7 @@ import datetime as dt
 import email
 import fcntl
 import io
+import json
 import shutil
 
 import polars as pl
@@ -81,6 +82,24 @@ def test_options_for_one_export_and_its_notes(site):
     site.put("farm.conf", "# the feeders weigh in pounds\r\nREAD us*='--units lb'\r\n")
     mail = site.run()
     assert "ate 12.7 kg" in mail and "exports/us.csv: dropped 1" in mail
+
+
+def test_an_afimilk_report_with_dairycomps_list_and_an_icar_collection(site):
+    lines = [
+        f"{YESTERDAY - dt.timedelta(back)},{cow},{lb},{lb}\n"
+        for back in range(12)
+        for cow in range(12)
+        for lb in [40 + cow * back % 3 - 20 * (cow < 3 and not back)]
+    ]
+    site.put("exports/Daily report.csv", "Date,Cow,MY1,MY2\n" + "".join(lines))
+    site.put("farm.conf", "READ Daily*=--units milk=lb\n")
+    day = f"{YESTERDAY:%d-%b-%Y}"
+    site.put("events.csv", f'"ID","Event","DIM","Date","Remark"\n1,"MAST ",20,"{day}","LF"\n')
+    sale = {"animal": {"id": "2"}, "eventDateTime": f"{YESTERDAY}T09:00", "departureKind": "Sale"}
+    site.put("exports/movements.json", json.dumps({"member": [sale]}))
+    mail = site.run()
+    assert "Look at 1 cow" in mail and is_listed(0, mail) and not is_listed(2, mail)
+    assert "known: mastitis" in mail and site.done.status == 0
 
 
 def test_stopped_data_is_loud(site):
