@@ -43,7 +43,7 @@ from typing import Annotated, Literal
 import typer
 
 from cowtools import notes
-from cowtools.shell.app import App, refuse_beside
+from cowtools.shell.app import App, ignored_beside, refuse_beside
 from cowtools.shell.options import Out, file, option
 from cowtools.shell.pipe import Output
 from cowtools.shell.simulating import OF_POSITIONS, Simulated, measures_named
@@ -74,6 +74,9 @@ def main(
     else:
         refuse_beside("but on days, or on hours with --measures", "save_book")
         refuse_beside("but on days or hours", "measures")
+        if table != "fixes":
+            heeded = ["dropouts"] * (table == "hours") + ["step_backs"] * bool(save_stays)
+            ignored_beside(f"on {table}", *(name for name in OF_POSITIONS if name not in heeded))
         rows, planted = simulate(table, settings), herd.plant_events
     if save_barn:
         Output(None, save_barn).write(herd.BARN)

@@ -79,3 +79,8 @@ def test_the_command(tmp_path):
     assert (tmp_path / "b.csv").read_text().startswith("cow,date,event,group\n")
     run("cow-sim intake --save-book b.csv", cwd=tmp_path).fails(2, "--save-book")
     run("cow-sim days --measures cud").fails(2, "rumination")
+
+
+def test_options_that_a_table_ignores_are_named():
+    done = run("cow-sim hours --cows 1 --days 1 --noise 5 --dropouts 5")
+    assert done.status == 0 and "--noise has no effect" in done.err and "--dropouts" not in done.err
