@@ -169,7 +169,7 @@ _TABLE = (
         topic="resting time",
         wording="rested for {}",
         worries={
-            "inactive": Worry("up", matters=0.25, far=0.6),
+            "inactive": Worry("up", matters=0.30, far=0.6),
             "restless": Worry("down", matters=0.25),
         },
         spellings="resting resttime restingtime lying lyingtime lyingduration",

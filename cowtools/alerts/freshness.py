@@ -3,6 +3,9 @@
 import datetime as dt
 from dataclasses import replace
 
+import numpy as np
+
+from cowtools.alerts import words
 from cowtools.errors import DataError
 from cowtools.tables.records import Ending, Readings, Records
 from cowtools.units import Duration
@@ -29,12 +32,24 @@ def fresh(records: Records, max_age: Duration, now: dt.datetime, keep_going: boo
     problems = list(dict.fromkeys(problem for _, problem in verdicts if problem))
     if problems and not (keep_going and kept):
         raise DataError(problems[0])
+    if problems:
+        problems[-1] += _without_other_data(records, kept)
     has_hours = any(readings.is_hourly for readings in kept)
     return replace(
         records,
         readings=kept,
         tagged=records.tagged if has_hours else records.tagged.clear(),
         problems=records.problems + problems,
+    )
+
+
+def _without_other_data(records: Records, kept: list[Readings]) -> str:
+    """Those who were in a stale file to its end, and are in no fresh one."""
+    stale = [each for each in records.readings if not any(each is other for other in kept)]
+    lost = np.concatenate([each.cow[each.hour > each.hour.max() - 48] for each in stale])
+    cows = np.setdiff1d(lost, np.concatenate([each.cow for each in kept]))
+    return f". Not judged at all: {words.names(records.cows.gather(cows).to_list())}" * bool(
+        len(cows)
     )
 
 

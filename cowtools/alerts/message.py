@@ -132,7 +132,7 @@ def text(review: Review) -> str:
 def _lines(entry: Entry, review: Review) -> list[str]:
     lines = []
     for item in entry.items:
-        day = f" ({to_date(item.day)})" * (review.dates != [to_date(item.day)])
+        day = f" ({to_date(item.day)})" * (to_date(item.day) != review.dates[0])
         if entry.cow is None:
             lines.append(f"{entry.who}{day}: {item.text}")
         else:

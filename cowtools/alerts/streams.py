@@ -59,15 +59,24 @@ class Stream:
         return np.asarray(self.slots_seen >= np.where(usual, WHOLE_DAY * usual, FEWEST_HOURS))
 
     @cached_property
-    def filled(self) -> Floats:
-        """An hour that was not seen counts as her mean for that hour: evidence of nothing."""
-        if not self.is_hourly or self.known.all():
-            return self.values
+    def profile(self) -> Floats:
+        """Her mean for each hour on the days before. For one never seen, her mean hour."""
         profile = self.cow_days.earlier_mean(self.values, PROFILE_DAYS)
         hourly_mean = _mean(profile)
         hourly_mean = np.where(np.isnan(hourly_mean), _mean(self.values), hourly_mean)
-        usual = np.where(np.isnan(profile), hourly_mean[:, None], profile)
-        return np.where(self.known | (self.slots_seen == 0)[:, None], self.values, usual)
+        return np.where(np.isnan(profile), hourly_mean[:, None], profile)
+
+    @cached_property
+    def filled(self) -> Floats:
+        """An hour that was not seen counts as her usual one: it is evidence of nothing."""
+        if not self.is_hourly or self.known.all():
+            return self.values
+        return np.where(self.known | (self.slots_seen == 0)[:, None], self.values, self.profile)
+
+    @cached_property
+    def usual_day(self) -> Floats:
+        """Roughly: it follows her into an illness."""
+        return self.cow_days.earlier_mean(self.daily, PROFILE_DAYS)
 
     @cached_property
     def daily(self) -> Floats:
@@ -86,7 +95,7 @@ class Stream:
         if self.is_hourly or not self.measure.is_amount:
             return False
         last = self.cow_days.day == self.last_whole_day
-        shares = (self.daily / self.cow_days.earlier_mean(self.daily, PROFILE_DAYS))[last]
+        shares = (self.daily / self.usual_day)[last]
         return bool((shares < WHOLE_DAY).sum() > np.isfinite(shares).sum() / 2)
 
     @cached_property
@@ -115,7 +124,7 @@ class Stream:
         return self.cow_days.earlier_mean(self.filled.std(axis=1), PROFILE_DAYS)
 
     def size_of(self, change: float, sign: int) -> Floats:
-        """For each cow-day, a change of a share, or of so many degrees, on the scale of `scaled`."""
+        """For each cow-day, a change of a share, or of degrees, on the scale of `scaled`."""
         size: Floats | float = change
         if self.is_ratio:
             size = abs(np.log1p(sign * change))

@@ -94,8 +94,11 @@ class Windows:
             parts.append(f"{now}{when}, usually {words.figure(stream, usual.sum() / size)}")
         return words.clauses(*parts)
 
-    def spell(self, row: int) -> Spell:
-        """The run of hours that reaches into the window, and is furthest above her usual."""
+    def spell(self, row: int, with_hindsight: bool = False) -> Spell:
+        """The run of hours that reaches into the window, and is furthest above her usual.
+
+        Without hindsight, it ends with the window at the latest.
+        """
         end = self.end(row)
         signal = self.signals[self.moved(row)[0]]
         first, hours = end - 2 * HOURS, 3 * HOURS
@@ -103,6 +106,8 @@ class Windows:
         for stream, sign in signal.parts:
             hers, usual = self._hours(stream, row, first + hours, hours)
             excess += sign * np.nan_to_num(hers - usual)
+        if not with_hindsight:
+            excess[-HOURS:] = 0
         # Against half of the window's rise, ordinary hours count as a loss.
         total = np.append(0, np.cumsum(excess - max(excess[HOURS:-HOURS].mean(), 0) / 2))
         gain = total[None, :] - total[:, None]  # [start, stop]
@@ -151,9 +156,8 @@ class Windows:
 def judge(
     farm: Farm,
     signals: Sequence[Signal],
-    *,
+    head_start: Callable[[Today, Bools], Floats],
     watched: Bools | None = None,
-    head_start: Callable[[Today, Bools], Floats] | None = None,
 ) -> Windows:
     """`head_start` adds to today's scores what is known beforehand, given the flags so far."""
     cow_days, count = farm.cow_days, len(signals)
@@ -179,8 +183,7 @@ def judge(
         if watched is not None:
             best[~watched[rows]] = np.nan
 
-        if head_start:
-            best += head_start(today, result.flag)[:, None]
+        best += head_start(today, result.flag)[:, None]
         highest[rows] = np.fmax.reduce(best, axis=1, initial=-np.inf)
         yesterday = np.where(cow_days.follows[rows], highest[rows - 1], -np.inf)
         hour = _worst_hours(best, (best > limit) & (size >= 1), yesterday)

@@ -44,7 +44,9 @@ def heading(header: str, measure: Measure) -> Heading | None:
         return None
     if measure.name == "eat" and plain(header) == "seconds":
         return Heading(header, measure, SECONDS)
-    names = "|".join(map(re.escape, [plain(measure.name), *measure.spellings.split()]))
+    spellings = (plain(measure.name), *measure.spellings.split())
+    if not (names := "|".join(name for name in spellings if name in plain(header))):
+        return None
     words = "|".join(word for unit in measure.units for word in unit.words.split())
     found = re.fullmatch(f"{BEFORE}(?:{names})(?:(?:in)?({words}))?{AFTER}", plain(header))
     return Heading(header, measure, measure.unit_called(found[1] or "?")) if found else None

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from cowtools.alerts import changes, windows, words
-from cowtools.alerts.book import NEVER
+from cowtools.alerts.book import NEVER, WATCHED_BEFORE_DUE_DAYS
 from cowtools.alerts.changes import Days, HerdChanges
 from cowtools.alerts.charts import Chart
 from cowtools.alerts.daily import Rule
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings
-from cowtools.alerts.streams import PROFILE_DAYS, Stream
+from cowtools.alerts.streams import Stream
 from cowtools.alerts.windows import Signal, Windows
 
 KIND = "calving"
+EARLY_POINTS = 1.5  # off the hours' score of a dry cow who is known not to be due yet
 # Her rumination slips for two weeks before, and she may have come to her pen only days ago.
 BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=10, fewest_days=2)
 
@@ -47,7 +48,13 @@ def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     due = farm.book.says("due", cow, day)
     found = []
     if streams := [stream for stream in farm.worrying(KIND) if stream.is_hourly]:
-        hours = windows.judge(farm, list(map(_signal, streams)), watched=watched)
+        head_start = np.where(due - day > WATCHED_BEFORE_DUE_DAYS, -EARLY_POINTS, 0)
+        hours = windows.judge(
+            farm,
+            list(map(_signal, streams)),
+            lambda today, _: head_start[today.rows],
+            watched=watched,
+        )
         found.append(hours.findings(KIND, lambda row: Calving(hours, row, due[row])))
     if streams := [stream for stream in farm.worrying(KIND) if not stream.is_hourly]:
         days = changes.judge(farm, KIND, streams, herd, rule=BY_THE_DAY, watched=watched)
@@ -58,5 +65,4 @@ def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
 def _signal(stream: Stream) -> Signal:
     """The change that matters in a day must come within the window."""
     worry = stream.measure.worries[KIND]
-    usual_day = stream.cow_days.earlier_mean(stream.daily, PROFILE_DAYS)
-    return Signal([(stream, worry.sign)], np.fmax(worry.matters * usual_day, 1))
+    return Signal([(stream, worry.sign)], np.fmax(worry.matters * stream.usual_day, 1))

@@ -13,7 +13,7 @@ from cowtools.alerts.daily import Rule
 from cowtools.alerts.farm import Farm
 from cowtools.alerts.findings import Findings
 from cowtools.alerts.streams import Stream
-from cowtools.alerts.windows import Signal, Spell, Windows
+from cowtools.alerts.windows import Signal, Windows
 from cowtools.arrays import Bools, Floats
 
 KIND = "restless"
@@ -44,11 +44,6 @@ class Restless:
     def heading(self) -> str:
         return "restless (possible heat)" if self.may_be_a_heat else "restless"
 
-    @property
-    def spell(self) -> Spell | None:
-        """None for a sensor that reports by the day."""
-        return self.judged.spell(self.row) if isinstance(self.judged, Windows) else None
-
     def sentence(self) -> str:
         if isinstance(self.judged, Days):
             seen = changes.describe(self.judged.changes(self.row))
@@ -57,8 +52,9 @@ class Restless:
             seen = words.clauses(self.judged.describe(self.row), _mood(herd))
         if self.since == NEVER:
             return seen
-        spell = self.spell if self.may_be_a_heat else None
-        began = f"began about {words.hour(spell.start)}" if spell else ""
+        began = ""
+        if self.may_be_a_heat and isinstance(self.judged, Windows):
+            began = f"began about {words.hour(self.judged.spell(self.row).start)}"
         return words.clauses(began, seen, self._cycle())
 
     def charts(self) -> list[Chart]:
@@ -88,7 +84,7 @@ class Restless:
 def find(farm: Farm, herd: HerdChanges) -> list[Findings]:
     found = []
     if signals := _signals([stream for stream in farm.worrying(KIND) if stream.is_hourly]):
-        hours = windows.judge(farm, signals, head_start=_Cycle(farm).evidence)
+        hours = windows.judge(farm, signals, _Cycle(farm).evidence)
         reasons = _Reasons(farm, hours, hours.flag)
         found.append(hours.findings(KIND, reasons.of))
     if streams := [stream for stream in farm.worrying(KIND) if not stream.is_hourly]:
@@ -106,25 +102,30 @@ def _signals(streams: list[Stream]) -> list[Signal]:
         signals.append(Signal(standing, np.full(len(streams[0].values), seconds)))
     for stream in (by_name[name] for name in ("activity", "steps") if name in by_name):
         rise = windows.HOURS * MATTERS_SWING * np.fmax(stream.swing, 1e-9)
+        if stream.is_ratio:
+            usual_hour = stream.usual_day / (24 if stream.measure.is_amount else 1)
+            rise = np.fmax(rise, windows.HOURS * usual_hour * stream.measure.worries[KIND].matters)
         signals.append(Signal([(stream, 1)], rise))
     return signals
 
 
 class _Cycle:
-    """A heat is likelier three weeks after the last one, recorded or seen."""
+    """A heat is likelier three weeks after the last one, recorded or seen, and unlikely in calf."""
 
     def __init__(self, farm: Farm) -> None:
         self._days = days = farm.cow_days
         since_record = days.day - farm.book.says("in_heat", days.cow, days.day)
         self._is_recorded = np.isin(since_record, CYCLE_DAYS)
-        self._is_cycling = ~farm.book.says("is_pregnant", days.cow, days.day)
+        self._is_cycling = ~farm.book.says("is_pregnant", days.cow, days.day) & ~farm.book.says(
+            "is_dry", days.cow, days.day
+        )
 
     def evidence(self, today: Today, flag: Bools) -> Floats:
         """What is added to each cow's score, given the flags of the days before."""
         earlier = self._days.find(today.cows[:, None], today.day - np.array(CYCLE_DAYS))
         was_restless = (flag[earlier] & (earlier >= 0)).any(axis=1)
-        is_due = (was_restless | self._is_recorded[today.rows]) & self._is_cycling[today.rows]
-        return CYCLE_POINTS * is_due
+        is_due = was_restless | self._is_recorded[today.rows]
+        return np.where(self._is_cycling[today.rows], CYCLE_POINTS * is_due, -CYCLE_POINTS)
 
 
 class _Reasons:

@@ -1,0 +1,37 @@
+"""List each heat, and the cows who have shown none.
+
+A heat is a restless episode, as cow-alert finds it, of up to three days in a cow who is not
+recorded pregnant or dry. Its hours are the run that lies furthest above her usual ones. From
+measures by the day, a heat is whole days, and its peak is noon of the highest.
+
+With the herd book, a cow who calved 60 or more days before the last day, and has had no heat since
+in the data or the book, gets a row with a note and no times. That says most when the data reach
+back to her calving.
+
+Input:
+  As cow-alert: hours or days with activity, steps, rest or alley.
+
+Output:
+  cow, start, end (exclusive) and peak, on the clock as written; score; days_since_last, her heat
+  or insemination before, seen or recorded; days_since_calving; note.
+
+Memory:
+  As cow-alert.
+
+Examples:
+  cow-stats heats hours.csv
+  cow-stats heats --events events.csv --budget 1 hours.csv
+"""
+
+from cowtools.errors import DataError
+from cowtools.shell.alerting import Judging, read_and_review
+from cowtools.shell.options import Piped
+
+
+def main(pipe: Piped, settings: Judging) -> None:
+    from cowtools.alerts import heats
+
+    review = read_and_review(pipe.input, settings)
+    if not review.farm.worrying(heats.KIND):
+        raise DataError("heats show in activity, steps, rest or alley, and the input has none")
+    pipe.show(heats.find(review))
