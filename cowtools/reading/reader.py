@@ -6,6 +6,7 @@ from functools import cache
 
 import polars as pl
 
+from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.reading import names, parsing
 from cowtools.reading.cells import Cells, Faults
@@ -82,9 +83,8 @@ def read_sources(
     """`is_lone`: there is one source, and `each` keeps its cows, so its order may be of use."""
     sources = iter(sources)
     first = next(sources)
-    job = _Job(
-        [shapes] if isinstance(shapes, Shape) else list(shapes), reading, opener, first.format
-    )
+    choices = [shapes] if isinstance(shapes, Shape) else list(shapes)
+    job = _Job(choices, reading, opener, first.format)
     says_by_cow = is_lone and first.is_by_cow
     cells = job.cells(after([first], sources))
     # A sorted stream has little to decode and nothing to sort, so no thread need read ahead.
@@ -106,13 +106,15 @@ class _File:
     def refuse_if_skipped(self) -> None:
         """For a file that gave no row: a header alone is an empty table, but this is not."""
         for problem, empty in self.parser.faults.first_skip:
-            advice = "fix it"
-            if self.match:
-                theirs = self.match.theirs
-                for column in self.match.shape.columns:
-                    if empty and theirs.get(column.name) == empty:
-                        advice = self.header.instead_of(column, self.match)
+            advice = self._advice(empty)
             raise DataError(f"every row of {self.header.file} was skipped; {problem}; {advice}")
+
+    def _advice(self, empty: str | None) -> str:
+        if self.match and empty:
+            for column in self.match.shape.columns:
+                if self.match.theirs.get(column.name) == empty:
+                    return self.header.instead_of(column, self.match)
+        return "fix it"
 
 
 _Chunk = tuple[_File, Match, pl.DataFrame]
@@ -159,14 +161,18 @@ class _Job:
             faults = Faults(source.name, self.reading)
             cells = self.opener(source, faults, lambda name: names.plain(name) in self.known)
             parser = parsing.Parser(faults, self.times, cells.decimal_comma_likely)
-            file = self.rowless[number] = _File(
-                number, parser, _header(source, cells, self.reading)
-            )
-            for match, chunk in self._matched(file.header, cells):
+            header = _header(source, cells, self.reading)
+            file = self.rowless[number] = _File(number, parser, header)
+            for match, chunk in self._matched(header, cells):
                 self.first = self.first if self.first.theirs else match
                 self.shapes = [match.shape]  # every later file must be of the same kind
                 file.match = match
                 yield file, match, chunk
+            has_hours = file.match and names.TIME_HOUR in file.match.theirs
+            if self.reading.first_hour is not None and not has_hours:
+                notes.name(
+                    "--first-hour has no effect on files without an hour number", [source.name]
+                )
 
     def _matched(self, header: Header, cells: Cells) -> Iterator[tuple[Match, pl.DataFrame]]:
         shapes = self.shapes
@@ -190,6 +196,6 @@ class _Job:
                 rows = rows.with_columns(verbatim.to_verbatim(verbatim.spelled(rows[name])))
             elif self.format != "ndjson" and is_json:
                 rows = rows.with_columns(verbatim.from_verbatim(rows[name]))
-        return (
-            rows.with_columns(pl.col(LINE) + (file.number << FILE_SHIFT)) if file.number else rows
-        )
+        if file.number:
+            rows = rows.with_columns(pl.col(LINE) + (file.number << FILE_SHIFT))
+        return rows

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from cowtools import notes
 from cowtools.errors import DataError
 from cowtools.reading import INCOMPLETE, text
 from cowtools.reading.cells import Cells, Faults
@@ -33,6 +34,7 @@ SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "xls",
     b"PAR1\x15": "Parquet",
     b"ARROW1\0\0": "Arrow",
+    ARROW_STREAM: "Arrow stream",
 }
 OpenTyped = Callable[[Faults, Callable[[str], bool], Sequence[str] | None], Cells]
 
@@ -80,9 +82,14 @@ def from_bytes(name: str, blocks: Blocks, reading: Reading) -> Source:
         first, blocks = _peek(_gunzip(name, blocks))
     if not first:
         raise DataError(f"{name} is empty: not even a header. Did the step before this one fail?")
-    if first.startswith(ARROW_STREAM):
+    kind = next((kind for mark, kind in SIGNATURES.items() if first.startswith(mark)), "text")
+    if reading.sheet and kind not in ("xlsx", "xls"):
+        notes.name("--sheet has no effect on files that are not workbooks", [name])
+    if reading.encoding and kind != "text" and not reading.role:
+        notes.name("--encoding has no effect on files that are not text", [name])
+    if kind == "Arrow stream":
         return _arrow_stream(name, first, blocks)
-    if kind := next((kind for mark, kind in SIGNATURES.items() if first.startswith(mark)), None):
+    if kind != "text":
         return _typed_file(name, kind, whole(name, blocks), reading)
     lines = text.lines(first, blocks, Faults(name, reading))
     start = next(lines, (1, b"\n"))

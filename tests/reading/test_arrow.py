@@ -91,6 +91,11 @@ def test_no_option_lets_a_failed_step_pass(text, opened):
         opened(text + streams.FAILED, skip_bad=True)
 
 
+def test_a_damaged_name_is_one_line(opened):
+    with pytest.raises(DataError, match="cannot be read as Arrow"):
+        opened(stream(FEW).replace(b"time", b"t\xffme"))
+
+
 def test_a_sorted_stream_gives_cows_before_it_has_ended(opened):
     batches = iter(opened(stream(HERD)[:-8]).once())
     assert [next(batches)["cow"].unique().item() for _ in range(3)] == ["a", "b", "c"]

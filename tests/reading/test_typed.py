@@ -157,6 +157,11 @@ def test_times_of_parquet(time, shown, read):
     assert times_of(read(parquet(time=time), FIXES)) == [shown]
 
 
+def test_an_empty_row_of_parquet_is_passed_over(read):
+    data = parquet(cow=[None, "a"], time=[None, MAY_1], x=[None, 1], y=[None, 2])
+    assert read(data, FIXES, strict=True).height == 1
+
+
 def test_a_typed_date_beside_a_typed_time(read):
     rows = read(parquet(date=[MAY_1.date()], time=[dt.time(6, 30, 0, 250_000)]), FIXES)
     assert times_of(rows) == ["2024-05-01T06:30:00.250"]
@@ -198,6 +203,12 @@ def parquet_of_zeros():
     buffer = io.BytesIO()
     pl.DataFrame({"x": pl.zeros(200_000, eager=True)}).write_parquet(buffer)
     return buffer.getvalue()
+
+
+def test_options_that_do_not_bear_on_a_file_say_so(read, caplog):
+    read(parquet(), FIXES, sheet="Data", encoding="cp1250", first_hour=0)
+    for option in ("--sheet", "--encoding", "--first-hour"):
+        assert f"{option} has no effect" in caplog.text
 
 
 def test_zeros_may_follow_a_gzip_file(read):

@@ -57,13 +57,15 @@ def from_stream(name: str, blocks: Iterator[bytes]) -> Iterator[Marked]:
     while stream.has_more():
         try:
             reader = pa.ipc.open_stream(stream)
+            for field in reader.schema:  # these are decoded only when they are asked for
+                _ = field.name, getattr(field.type, "tz", None)
             first = reader.schema if first is None else first
             if reader.schema != first:
                 raise DataError(
                     f"{name} joins Arrow streams with different columns; name each as a file"
                 )
             yield from _marked(reader)
-        except (pa.ArrowException, OSError) as error:
+        except (pa.ArrowException, OSError, UnicodeError) as error:
             raise stream.refusal(error) from error
         # To pyarrow, a stream that merely stops has ended.
         if stream.ran_out and streams.OURS in (reader.schema.metadata or {}):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from cowtools import clock
@@ -56,7 +57,11 @@ class FrameCells:
             cells = pl.DataFrame({name: self._cells(name, part) for name in wanted})
             lines = pl.int_range(line, line + cells.height, eager=True)
             line += cells.height
-            yield names, cells.with_columns(lines.alias(LINE))
+            cells = cells.with_columns(lines.alias(LINE))
+            if all(part[at].has_nulls() for at in places):  # empty rows are passed over
+                is_row = np.any([part[at].is_not_null().to_numpy() for at in places], axis=0)
+                cells = cells.filter(is_row)
+            yield names, cells
 
     def _sample(self, name: str) -> pl.Series:
         try:
