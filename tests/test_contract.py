@@ -30,6 +30,7 @@ FILTERS = {
     "cow-contacts --within 9": "cat fixes.csv",
     "cow-stats movement": "head -n 3500 fixes.csv",
     "cow-stats rhythm": "head -n 700 hours.csv",
+    "cow-stats heats": "cat hours.csv",
     "cow-stats days": "head -n 700 hours.csv | cow-fbat",
     "cow-stats compare --groups groups.csv --by gait": "cat intake.csv",
     "cow-stats score": f"cow-intake-vote --voters sd intake.csv | {LABEL}",

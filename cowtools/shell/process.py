@@ -63,6 +63,7 @@ def succeed() -> None:
 
 def _reuse_memory() -> None:
     """glibc would hand each batch's arrays back to the kernel, and fault the next one's in."""
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1")  # polars' allocator: as M_ARENA_MAX
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(M_ARENA_MAX, 1)  # what one thread frees, another can use
         mallopt(M_MMAP_THRESHOLD, 32 * MIB)

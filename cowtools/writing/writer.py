@@ -15,7 +15,7 @@ from cowtools.tables.verbatim import as_text
 from cowtools.writing import forms, outputs, phrases
 from cowtools.writing.settings import Writing
 
-SLICE_CELLS = 1_000_000
+SLICE_CELLS = 750_000  # also an Arrow batch, with which the next command's memory grows
 
 
 def write(frames: pl.DataFrame | Iterable[pl.DataFrame], writing: Writing) -> None:

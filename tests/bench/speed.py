@@ -105,7 +105,8 @@ def rhythm():
         "cat {labelled.csv} | cow-alert",
     )
     show("cow-fbat, with training", fbat, "floor", floor, 3)
-    show("cow-alert", alert, "cow-fbat", fbat, 3)
+    show("cow-alert", alert, "cow-fbat", fbat, 2)
+    _peak("1,000 cows by 60 days", "cat {labelled.csv}", "cow-alert", 600)
     floor, ours = race(f"cat {{features.csv}} | {FLOOR}", "cat {hours.csv} | cow-wavefeat")
     show("cow-wavefeat", ours, "floor of its output", floor, 3)
     floor, ours = race(f"cat {{intake.csv}} | {FLOOR}", "cat {intake.csv} | cow-intake-vote")
