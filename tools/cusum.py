@@ -14,14 +14,15 @@ standard deviation in z (z is 0 while that is 0), and sigma only to tell when sh
 With --column, a signal takes the place of the distance, sigma is in its units, and x and y may be
 absent.
 
-For a time budget, give --auto and --barn. --auto sets sigma to twice a still cow's wander (at
-least 1 m), the window to 40 s, and the tolerance above the change that noise makes. It weighs fixes
-by time, and settles at the start: a residency then begins at its window's first fix, or at any fix
-that holds for a whole window without her leaving. Stderr gives the options that were chosen, as in
-cow-smooth(1), and one that you give wins.
+For a time budget, give --auto and --barn. --auto sets sigma to twice the distance that a still cow
+seems to wander in a minute (at least 1 m), the window to 40 s, and the tolerance above the change
+that noise makes. It weighs fixes by time, and settles at the start: a residency then begins at its
+window's first fix, or at any fix that holds for a whole window without her leaving. Stderr gives
+the options that were chosen, as in cow-smooth(1), and one that you give wins.
 
 With --barn, a residency also ends where she moves to a zone of another use and stays for --dwell.
 The two places must be 0.5 m and four standard errors apart, so noise on a border ends none.
+A map in another projection is treated as in cow-zones(1).
 
 Input:
   Fixes: cow, time, x and y in metres.
@@ -97,9 +98,11 @@ def main(
         ignored_beside(f"with --{'origin' if point else 'column'}", "first_fixes")
     if barn:
         from cowtools.reading.barns import read_barn
+
+        plan = read_barn(barn, pipe.input.reading, crs)
     else:
         refuse_beside("without --barn", "dwell", "crs")
-    plan = read_barn(barn, pipe.input.reading, crs) if barn else None
+        plan = None
     chart = replace(chart, sigma=sigma, method=method, mean=mean, winsorize=winsorize)
     chart = replace(chart, column=column, origin=(point[0], point[1]) if point else None)
     chart = replace(chart, settle_at=settle_at, weigh=weigh, dwell=dwell)

@@ -34,7 +34,7 @@ def shown(axes: Axes, rows: pl.DataFrame, drawing: Drawing) -> pl.DataFrame:
     )
     day = "" if first.date() == last.date() else f"{last:%Y-%m-%d} "
     words = f"{first:%Y-%m-%d %H:%M} to {day}{last:%H:%M}"
-    axes.set_title(f"{axes.get_title('left')}, {words}")
+    axes.set_title(f"{axes.get_title('left')}, {words}", loc="left")
     inside = rows.filter((starts < since + length) & (ends >= since))
     name = f"cow {rows['cow'][0]}"
     drew = f"drew {name} from {words}" if inside.height else f"{name} was not seen from {words}"

@@ -1,5 +1,6 @@
 """Putting a map into the projection of the positions, or refusing the pair."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,14 +65,15 @@ class BarnFile:
         if self.own_crs:
             zones, crs = self._projected(self.own_crs, crs)
         elif self._may_be_degrees and not _near(zones, rows):
-            zones, crs = self._projected(DEGREES, crs)
+            with suppress(DataError):  # if not degrees either, it is refused below
+                zones, crs = self._projected(DEGREES, crs)
         elif self.given_crs and rows.height:
             raise UsageError(f"--crs has no effect: {self.file} is in metres already")
         if not _near(zones, rows):
             raise DataError(
                 f"no position is within {FARTHEST_M // 1000} km of {self.file}"
-                f"{f' in {crs}' if crs else ''}: it is another place's map, or in another "
-                "projection; name the positions' with --crs, or give cow-read the map's"
+                f"{f' (taken in {crs})' if crs else ''}, so it is the wrong map or in another "
+                "projection; give cow-read the map's --crs, or this command the positions'"
             )
         return Barn(zones), crs
 

@@ -78,7 +78,7 @@ def for_smoothing(
     fixes = int(min(max(needed, shortest), longest) / step) | 1  # odd, to have a middle
     if 3 * step <= LONGEST_THREE_STEPS:
         fixes = max(fixes, 3)  # which outvote one reflection
-    window = Window(Duration(math.ceil(fixes * step)))
+    window = Window(Duration(min(math.ceil(fixes * step), LONGEST_THREE_STEPS)))
     settings = _choose(
         settings, given, window=window, align="centre", average="median", weigh="time"
     )

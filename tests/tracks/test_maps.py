@@ -100,6 +100,8 @@ def test_what_cannot_be_matched_is_refused(zone_of):
         zone_of(feature(around(27700, -1, 52)), x, y, column="EPSG:32630")
     with pytest.raises(DataError, match=r"EPSG:32630.*EPSG:27700"):
         zone_of(feature(box(-1.01, 52, -1, 52.01)), x, y, column="EPSG:32630", crs="EPSG:27700")
+    with pytest.raises(DataError, match="another projection"):
+        zone_of(feature(box(30, 0, 75, 32)), x, y, column="EPSG:32630")
     with pytest.raises(DataError, match="not a projection"):
         zone_of(collection(feature(SQUARE), crs="the farm's own"), 1, 1)
     with pytest.raises(UsageError, match="in metres already"):
