@@ -45,7 +45,7 @@ Measures:
   Amounts are shared among the hours that it covers, and a level holds for each of them, so a
   two-hourly series is smoother than a truly hourly one. Samples a day apart give days. Of
   temperatures finer than an hour, the dip after a drink is filled in, and the hour gets the upper
-  quartile.
+  quartile. Of two differing copies of a sample's amount or of a milking, the larger is taken.
 
   A visit or milking counts on the day that it starts, and a day without one has no row. A visit is
   dropped if it has no animal (cow 0), or a negative or too large amount. The milk of a day is left

@@ -94,10 +94,13 @@ class Converter:
             records = self._distinct(visits.possible(rows, self.settings))
             return records, visits.to_days(records, self.measures)
         if self.kind == "milkings":
-            records = self._distinct(rows)
+            records = self._distinct(rows.sort("cow", "time", "milk"), keys=("cow", "time"))
             return records, self._days(milkings.to_days(records, self.measures.values()))
         if self.kind == "samples":
-            records = self._distinct(rows) if "code" in rows else self._merged(rows)
+            if "code" in rows:  # a row for each part of an interval
+                records = self._distinct(rows)
+            else:
+                records = self._merged(samples.larger_copies(rows, self.measures))
             return records, self._from_samples(records)
         records = self._days(self._distinct(rows))
         return records, records
@@ -175,12 +178,12 @@ class Converter:
         self.duplicates += count
         return merged
 
-    def _distinct(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Where a cow may have several rows at one time, only an exact copy is a duplicate."""
+    def _distinct(self, rows: pl.DataFrame, keys: tuple[str, ...] = ()) -> pl.DataFrame:
+        """Keep the last of the rows that share these keys, or else that are exact copies."""
         are_events = self.kind in ("visits", "milkings")
         if are_events and not (clock.wall_micros(rows, "time") % clock.DAY).any():
             return rows  # those that are only dated may well be alike
-        distinct = rows.unique(pl.exclude(LINE), keep="first", maintain_order=True)
+        distinct = rows.unique(keys or pl.exclude(LINE), keep="last", maintain_order=True)
         notes.count("dropped {n} duplicate row{s}", rows.height - distinct.height)
         self.duplicates += rows.height - distinct.height
         return distinct

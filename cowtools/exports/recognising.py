@@ -126,10 +126,10 @@ def _as_one_animal(header: Header, fit: Fit) -> Fit:
     return fit if any(g.ours == "cow" and g.hinted for g in guesses) else _without_cow(fit)
 
 
-def _distance(header: Header, fit: Fit) -> tuple[int, int, int]:
-    """Least where each lack has a likely candidate, and most columns are explained."""
+def _distance(header: Header, fit: Fit) -> tuple[int, bool, int]:
+    """Least where most columns are found or likely, and no lack is without a candidate."""
     guesses = header.guesses(fit)
+    likely = sum(some[0].hinted for some in guesses if some)
     hopeless = sum(not some for some in guesses)
-    unhinted = sum(not (some and some[0].hinted) for some in guesses)
-    explained = len(fit.theirs) + len(guesses) - unhinted
-    return hopeless, unhinted - explained, len(fit.lacks)
+    # Degrees are told by their cells alone, while any number could be a measure.
+    return hopeless - likely - len(fit.theirs), fit.shape.name != "degrees", len(fit.lacks)

@@ -26,6 +26,26 @@ def usual_step(samples: pl.DataFrame) -> float | None:
     return step
 
 
+def larger_copies(samples: pl.DataFrame, measures: Mapping[str, Measure]) -> pl.DataFrame:
+    """Give each copy of a sample the largest amount: the smaller was exported before it was over.
+
+    Seconds that part the whole time between them are left to be averaged, so that they still do.
+    """
+    parts_time = set(USES) <= set(measures) or "standing" in measures
+    amounts = [
+        name for name, m in measures.items() if m.is_amount and not (parts_time and m.is_duration)
+    ]
+    if not amounts or not samples.select((STEP == 0).any()).item():
+        return samples
+    largest = samples.with_columns(pl.col(amounts).max().over("cow", "time"))
+    raised = pl.DataFrame(largest[name] > samples[name] for name in amounts)
+    notes.count(
+        "took the larger amount for {n} sample{s} that came twice",
+        int(raised.select(pl.any_horizontal(pl.all()).sum()).item()),
+    )
+    return largest
+
+
 def with_spans(samples: pl.DataFrame, herd_step: float | None) -> pl.DataFrame:
     """Give samples, by cow and time, the `span` in seconds that each covers.
 

@@ -45,6 +45,11 @@ def test_an_unknown_measure_is_not_guessed(read):
     done.fails(1, "--col MEASURE=Menge, where MEASURE is one of intake")
 
 
+def test_the_nearest_layout_is_the_one_that_explains_most(read):
+    done = read(table("time,milk,conductivity", [(at(6), 15.5, 9.1)]))
+    done.fails(1, "The nearest is milkings, but it has no cow column")
+
+
 def test_other_commands_name_candidates_too():
     text = table("beast,time,x,y", [("a", at(1), 1, 1)])
     run("cow-smooth", text).fails(1, "no column cow", "--col cow=beast")

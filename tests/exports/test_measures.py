@@ -62,6 +62,13 @@ def test_samples_with_an_end_and_samples_a_day_apart(read):
     assert values(read(daily), "date", "rumination") == [(str(day(n)), 28_800) for n in range(3)]
 
 
+def test_of_two_copies_of_an_amount_the_larger_is_taken(read):
+    rows = [("a", at(0), 30), ("a", at(1), 10), ("a", at(1), 25)]
+    done = read(table("cow,time,rumination_min", rows))
+    assert values(done, "rumination") == [1800, 1500] and "larger" in done.err
+    assert values(read(table("cow,time,milk", rows[::-1])), "milk") == [55]
+
+
 def test_visits_of_feed_and_water(read):
     rows = [("a", at(1), 10, ""), ("a", at(2), "", 45), ("a", at(3), 12, "")]
     assert values(read(table("cow,time,intake,water", rows)), "intake", "water") == [(22, 45)]
