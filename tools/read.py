@@ -30,7 +30,7 @@ Layouts:
     fixes           any time, x and y                      fixes
     hours           any time and measures                  hours
     visits          any cow, time, and intake or water     days
-    milkings        any cow, time and milk                 days
+    milkings        any cow, time (or session) and milk    days
     days            any cow, date and measures             days
 
 Measures:
@@ -133,7 +133,7 @@ def main(
             show(as_table(error.report))
             raise PartialFailure(str(error)) from error
         pipe.input.table = export.table
-        refuse_unused(export.layout.name, export.layout.records)
+        refuse_unused(export.layout.name, export.layout.records, export.table.columns)
         converter = Converter(export, conversion)
         return show(report(converter)) if check else pipe.write(converter.tables())
 

@@ -76,6 +76,8 @@ class Converter:
                     rows.unique(["cow", "time"], maintain_order=True), self.step
                 )
                 hours = rows["span"].clip(1) / 3600
+        elif self.kind != "days":
+            rows = self._without_copies(rows.filter(~visits.NO_ANIMAL))
         self.units = self.export.units.settle(rows, hours)
         self.measures = {n: m for n, m in measuring.known(self.settings).items() if n in self.units}
 
@@ -94,7 +96,7 @@ class Converter:
             records = self._distinct(visits.possible(rows, self.settings))
             return records, visits.to_days(records, self.measures)
         if self.kind == "milkings":
-            records = self._distinct(rows.sort("cow", "time", "milk"), keys=("cow", "time"))
+            records = self._distinct(rows)
             return records, self._days(milkings.to_days(records, self.measures.values()))
         if self.kind == "samples":
             if "code" in rows:  # a row for each part of an interval
@@ -178,12 +180,17 @@ class Converter:
         self.duplicates += count
         return merged
 
-    def _distinct(self, rows: pl.DataFrame, keys: tuple[str, ...] = ()) -> pl.DataFrame:
-        """Keep the last of the rows that share these keys, or else that are exact copies."""
-        are_events = self.kind in ("visits", "milkings")
-        if are_events and not (clock.wall_micros(rows, "time") % clock.DAY).any():
-            return rows  # those that are only dated may well be alike
-        distinct = rows.unique(keys or pl.exclude(LINE), keep="last", maintain_order=True)
+    def _distinct(self, rows: pl.DataFrame) -> pl.DataFrame:
+        distinct = self._without_copies(rows)
         notes.count("dropped {n} duplicate row{s}", rows.height - distinct.height)
         self.duplicates += rows.height - distinct.height
         return distinct
+
+    def _without_copies(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A cow is milked once at a time. Of other rows, only an exact copy is a duplicate."""
+        are_events = self.kind in ("visits", "milkings") and "session" not in rows
+        if are_events and not (clock.wall_micros(rows, "time") % clock.DAY).any():
+            return rows  # those that are only dated may well be alike
+        if self.kind == "milkings":
+            return milkings.larger_copies(rows)
+        return rows.unique(pl.exclude(LINE), keep="first", maintain_order=True)

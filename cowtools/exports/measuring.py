@@ -102,6 +102,8 @@ class Units:
             return
         for name in (name for name in MEASURES if name in theirs):
             [new] = measured.headings([theirs[name]], {name: theirs[name]}, {}, [MEASURES[name]])
+            if header.holds(theirs[name], ":"):  # 11:30 may be hours or minutes, whatever it says
+                new = replace(new, unit=None)
             if name in ("intake", *USES) and _is_usual(name, theirs, header):
                 self.presumed.add(name)
             old = self.headings.setdefault(name, new)

@@ -34,6 +34,11 @@ def to_days(milkings: pl.DataFrame, measures: Iterable[Measure]) -> pl.DataFrame
     return days.from_rows(milkings, columns)
 
 
+def larger_copies(milkings: pl.DataFrame) -> pl.DataFrame:
+    keys = [name for name in ("cow", "time", "session") if name in milkings]
+    return milkings.sort(*keys, "milk").unique(keys, keep="last", maintain_order=True)
+
+
 def fullest(rows: pl.DataFrame) -> pl.DataFrame:
     """Of a day that is in several reports, keep the one made after the most milkings."""
     return rows.filter(pl.col(COUNT) == pl.col(COUNT).max().over("cow", "date"))

@@ -10,10 +10,12 @@ from cowtools.exports import days
 from cowtools.exports.settings import LARGEST_VISIT_KG, Conversion
 from cowtools.measures import Measure
 
+NO_ANIMAL = pl.col("cow").str.contains("^0+$")
+
 
 def possible(visits: pl.DataFrame, settings: Conversion) -> pl.DataFrame:
     """Drop and count the visits that cannot have happened."""
-    faults = {"with no animal": pl.col("cow").str.contains("^0+$")}
+    faults = {"with no animal": NO_ANIMAL}
     if "highest_bin" in visits:
         highest = settings.max_bin or pl.col("highest_bin")
         faults["at an impossible bin (see --max-bin)"] = ~pl.col("bin").is_between(1, highest)

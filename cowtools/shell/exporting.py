@@ -2,13 +2,13 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Annotated
 
 from cowtools.errors import UsageError, require
 from cowtools.exports.settings import BARE_UNITS, Conversion, Naming
 from cowtools.measures import given_units
-from cowtools.shell.app import Options, refuse_beside
+from cowtools.shell.app import Options, ignored_beside, refuse_beside
 from cowtools.shell.options import RESERVED, Crs, day, duration, file, option
 from cowtools.shell.pipe import Input
 from cowtools.units import Duration
@@ -105,7 +105,7 @@ def _selecting(
     return load
 
 
-def refuse_unused(layout: str, records: str) -> None:
+def refuse_unused(layout: str, records: str, columns: Collection[str] = ()) -> None:
     users = {
         "crs": ("degrees",),
         "every": ("fixes",),
@@ -119,6 +119,8 @@ def refuse_unused(layout: str, records: str) -> None:
     if records == "events":
         refuse_beside(f"on {layout}", "units", "cow", "cow_from_name", "name_pattern", "date")
     refuse_beside(f"on {layout}", *(name for name, kinds in users.items() if records not in kinds))
+    if "end" not in columns:
+        ignored_beside("on fixes that have no end; to thin them, use cow-smooth --every", "every")
 
 
 Names = Annotated[Naming, Options(_naming)]

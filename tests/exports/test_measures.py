@@ -69,6 +69,19 @@ def test_of_two_copies_of_an_amount_the_larger_is_taken(read):
     assert values(read(table("cow,time,milk", rows[::-1])), "milk") == [55]
 
 
+def test_overlapping_exports_do_not_double_the_values_that_tell_the_unit(read):
+    rows = [("a", at(hour), 25) for hour in (6, 17)]
+    for measure in ("milk", "intake"):
+        assert values(read(table(f"cow,time,{measure}", rows * 2)), measure) == [50]
+
+
+def test_milkings_by_session_and_durations_by_the_clock(read):
+    rows = [("a", day(0), session, 15) for session in ("AM", "PM", "PM")]
+    assert values(read(table("cow,date,Shift,milk", rows)), "milk", "milkings") == [(30, 2)]
+    for cell in ("11:30", "11:30:00"):
+        assert values(read(table("cow,date,Lying (h)", [("a", day(0), cell)])), "rest") == [41_400]
+
+
 def test_visits_of_feed_and_water(read):
     rows = [("a", at(1), 10, ""), ("a", at(2), "", 45), ("a", at(3), 12, "")]
     assert values(read(table("cow,time,intake,water", rows)), "intake", "water") == [(22, 45)]

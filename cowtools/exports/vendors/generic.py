@@ -20,6 +20,11 @@ BEGINS = ("start", "starttime", "begin", "in")
 LEAVES = replace(END, needs="nothing", spellings=("out",), lenient=True)
 SECONDS = Column("seconds", "duration", "nothing", spellings=("duration", "durations"))
 BIN = Headed("bin", "text", "nothing", headings=("bin", "feeder", "trough"))
+SESSION = Headed(
+    "session",
+    "text",
+    headings=("session", "shift", "milking", "milking no", "milking number", "AM/PM"),
+)
 FIX_MARKS = (
     Mark(
         "row{s} marked as a failed fix",
@@ -41,6 +46,9 @@ DEGREES = Shape("degrees", (COW, TIME, LATITUDE, LONGITUDE), "time")
 
 
 def _timed(rows: pl.DataFrame) -> pl.DataFrame:
+    if "date" in rows:
+        offset = pl.lit(None, pl.Int16).alias(clock.offset("time"))
+        return rows.with_columns(offset, time=pl.col("date").cast(clock.INSTANT)).drop("date")
     if "start" in rows:
         return rows.with_columns(clock.carry("start", "time")).drop("start", clock.offset("start"))
     return rows
@@ -92,7 +100,10 @@ LAYOUTS = (
     Layout(
         "milkings",
         "milkings",
-        _events("milkings", any_of=("milk",)),
+        (
+            *_events("milkings", any_of=("milk",)),
+            Shape("milkings", (COW, DATE, SESSION), "time", any_of=("milk",)),
+        ),
         suits=lambda found: not found & BEHAVIOURS,
         convert=_timed,
         takes_measures=True,
