@@ -49,25 +49,14 @@ def read(first: Source, others: Iterable[Source], request: Request) -> Export:
         layout = recognising.named(request.layout)
     else:
         layout = recognising.recognise(first, reading, naming, settings)
-    if layout.header:
-        cells = reader.open_cells(first, Faults(first.name, reading), bool, layout.header(first))
-        header = Header.of(first, cells, reading)
-    else:
-        header = recognising.peek(first, [layout], reading, settings)
-    shapes = measuring.shapes(layout, header, settings)
-    header.check_named(shapes)
-    fit = _nearest(header, shapes)
-    if (
-        layout.one_animal
-        and not layout.recognises
-        and "cow" not in fit.theirs
-        and not naming.is_given
-    ):
-        suspects = animals.suspects(header.sample.drop(fit.theirs.values()))
-        shapes = [shape.plus(*suspects) for shape in shapes]
-
+    header = _first_header(first, layout, request)
+    shapes = _shapes(header, layout, request)
     opener = _Opener(
-        layout, shapes, naming, measuring.Units(layout, settings), bool(request.layout)
+        layout=layout,
+        shapes=shapes,
+        naming=naming,
+        units=measuring.Units(layout, settings),
+        is_forced=bool(request.layout),
     )
     table = reader.read_sources(
         itertools.chain([first], others),
@@ -86,6 +75,25 @@ def read(first: Source, others: Iterable[Source], request: Request) -> Export:
         is_cow_given=naming.is_given,
         has_rows=opener.has_rows,
     )
+
+
+def _first_header(source: Source, layout: Layout, request: Request) -> Header:
+    reading = request.reading
+    if not layout.header:
+        return recognising.peek(source, [layout], reading, request.settings)
+    cells = reader.open_cells(source, Faults(source.name, reading), bool, layout.header(source))
+    return Header.of(source, cells, reading)
+
+
+def _shapes(header: Header, layout: Layout, request: Request) -> list[Shape]:
+    """With the measures, and with the columns that could belie a cow taken from the name."""
+    shapes = measuring.shapes(layout, header, request.settings)
+    header.check_named(shapes)
+    theirs = _nearest(header, shapes).theirs
+    if layout.recognises or not layout.one_animal or "cow" in theirs or request.naming.is_given:
+        return shapes
+    suspects = animals.suspects(header.sample.drop(theirs.values()))
+    return [shape.plus(*suspects) for shape in shapes]
 
 
 def _nearest(header: Header, shapes: list[Shape]) -> Fit:

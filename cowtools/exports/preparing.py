@@ -42,13 +42,18 @@ class Prepared:
             return {name: role for name, role in wanted.items() if name not in self.constants}
 
         chunks = self.cells.chunks(own_roles)
+        seen = kept = 0
         for header, chunk in _as_one(chunks) if self.layout.mend else chunks:
+            seen += chunk.height
             chunk = with_constants(self._usable(chunk), self.constants)
             if self.cow_of:
                 chunk = chunk.with_columns(cow=self.cow_of(chunk))
             if self.layout.mend:
                 chunk = self.layout.mend(chunk, self.theirs, self.file)
+            kept += chunk.height
             yield self._names(header), chunk
+        if seen and not kept:
+            notes.name("not one good fix is in", [self.file])
 
     def _names(self, header: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*header, *self.constants]))

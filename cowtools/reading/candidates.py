@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from cowtools.measures import MEASURES
 from cowtools.reading.cells import tidy
 from cowtools.reading.values.dates import DATE
 from cowtools.tables.settings import Reading
@@ -35,6 +36,8 @@ HINTS = {
     "temperature": r"temp",
     "rumination": r"rumin|wiederk",
 }
+# These mean something already, so are never offered for something else.
+OURS = {*MEASURES, "standing", "coverage", "seconds", "visits", "score", "flag", "x", "y"}
 MOST_SHOWN = 3
 ANY = "MEASURE"  # stands for one of several, where only the user can tell which
 
@@ -52,6 +55,7 @@ class Guess:
 
 def guesses(lacks: Sequence[Sequence[Column]], unused: pl.DataFrame) -> list[list[Guess]]:
     """For each lack, its candidates, the likeliest first. No column is first for two of them."""
+    unused = unused.drop(name for name in unused.columns if name.lower() in OURS)
     found = [_guesses(either, unused) for either in lacks]
     # Those with a telling heading choose first, and then those with few candidates.
     for chooser in sorted(found, key=lambda some: (not (some and some[0].hinted), len(some))):

@@ -53,6 +53,7 @@ def test_the_nearest_layout_is_the_one_that_explains_most(read):
 def test_other_commands_name_candidates_too():
     text = table("beast,time,x,y", [("a", at(1), 1, 1)])
     run("cow-smooth", text).fails(1, "no column cow", "--col cow=beast")
+    run("cow-smooth", table("cow,time,rest,steps", [("a", at(1), 1, 1)])).fails(1, "--col x=NAME")
 
 
 @pytest.mark.parametrize(

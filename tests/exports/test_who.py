@@ -85,4 +85,6 @@ def test_a_file_with_no_usable_row_is_an_error(read):
     rows = [(501, "N/A", at(hour), 47.26, -115.8) for hour in range(3)]
     read(table("CollarID,AnimalID,time,lat,lon", rows)).fails(1, "--col cow=CollarID")
     read(table("time,lat,lon", [(at(1), 0, 0)])).fails(1, "every row", "failed fix")
+    done = read(files={"good.csv": table("time,lat,lon", [(at(1), 47, 9)])}, options="in.csv")
+    assert "not one good fix is in: in.csv" in done.err
     assert read("cow,time,x,y\n").out == b"cow,time,x,y\n"
