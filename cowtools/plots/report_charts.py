@@ -52,8 +52,7 @@ def _days(axes: Axes, chart: DayChart) -> None:
 def _hours(axes: Axes, chart: HourChart) -> None:
     """Each hour is a step from its start to its end."""
     edges = np.arange(len(chart.times) + 1)
-    usual = {"color": canvas.SKY, "alpha": 0.4, "label": "her usual hours"}
-    axes.stairs(chart.usual, edges, baseline=0, fill=True, **usual)
+    axes.stairs(chart.usual, edges, fill=True, color=canvas.SKY, alpha=0.4, label="her usual hours")
     axes.stairs(chart.hers, edges, baseline=None, color=canvas.BLUE, lw=1.5, label="her")
     _shade(axes, np.flatnonzero(chart.flagged))
     step = 6 if len(chart.times) <= 30 else 12

@@ -14,7 +14,7 @@ from cowtools.simulation.lives import STREAM, Life, Spell
 from cowtools.simulation.settings import HerdSettings
 
 HOURS = np.arange(24) + 0.5
-HUNGER = 0.25 + sum(np.exp(-((HOURS - meal) ** 2) / 2) for meal in MEALS)
+HUNGER = 0.25 + np.exp(-((HOURS[:, None] - MEALS) ** 2) / 2).sum(axis=1)
 NIGHT = np.cos((HOURS - 2) * np.pi / 12)
 IS_MILKING = np.isin(np.arange(24), [int(hour) for hour in MILKINGS])
 DRINKS_A_DAY = 7

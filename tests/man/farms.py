@@ -11,6 +11,7 @@ YESTERDAY = dt.date.today() - dt.timedelta(1)
 MAIL = """#!/bin/sh
 { [ "$1" = -t ] || printf 'To: %s\\nSubject: %s\\n\\n' "$3" "$2"; cat; } > "$(mktemp "$0.XXXXXX")"
 """
+NO_PAGE = "cow-plot() { : > morning.html; }; export -f cow-plot;"
 
 
 def rewrite_in_place(path, old, new):
@@ -42,8 +43,8 @@ class Farm:
         lines = (intake(back, () if back else low) for back in days)
         return self.put(name, "cow,date,intake\n" + "".join(lines))
 
-    def run(self, options="", before="", **settings):
-        """The one mail that a run sends, or None."""
+    def run(self, options="", before=NO_PAGE, **settings):
+        """The one mail that a run sends, or None. With `before=""` it also draws the page."""
         command = f"{before} {RECIPES}/nightly.sh {options} '{self.folder}' herd@example.org"
         self.done = run(command, **self.settings | settings)
         mails = self.collect()

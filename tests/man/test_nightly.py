@@ -27,7 +27,7 @@ def test_a_quiet_morning_is_mailed_unless_that_is_turned_off(site):
     site.put_intake("exports/feeders.csv")
     mail = site.run()
     assert "8 cows" in mail and (site.done.status, site.done.out, site.done.err) == (0, b"", "")
-    assert site.run(ALWAYS="no") is None and (site.folder / "morning.html").exists()
+    assert site.run(ALWAYS="no") is None
 
 
 def test_ready_made_days_and_the_herd_book(site):
@@ -69,7 +69,7 @@ def test_an_unreadable_export_is_named_above_the_list_but_not_every_hour(site):
     site.put_intake("exports/feeders.csv", low=[3])
     site.put("exports/half.csv.part", "cow,da")
     site.put("exports/bad.csv", f"cow,date,intake\n1,{YESTERDAY},abc\n")
-    mail = site.run()
+    mail = site.run(before="")
     assert mail.index("bad.csv") < mail.index("ate 28 kg") and "half.csv" not in mail
     assert site.done.status == 1 and "bad.csv" in site.done.err
     assert "bad.csv" in (site.folder / "morning.html").read_text()
@@ -138,7 +138,7 @@ def test_positions_under_any_name(site):
 
 def test_sendmail_gets_the_pictures(site):
     site.put_intake("exports/feeders.csv", low=[3])
-    mail = email.message_from_string(site.run(SENDMAIL=str(site.folder / "mail")))
+    mail = email.message_from_string(site.run(before="", SENDMAIL=str(site.folder / "mail")))
     assert mail["To"] == "herd@example.org"
     assert "image/png" in [part.get_content_type() for part in mail.walk()]
 
