@@ -27,7 +27,7 @@ Output:
   label, under the name in the table above; it is empty on a normal row.
 
 Memory:
-  The events, and about a million rows. The rest wait in a temporary file.
+  The events, and about 250,000 rows. The rest wait in a temporary file.
 
 Differences from the paper:
   Guien et al. remove the days with barn events. We keep the rows and mark them, and no command
@@ -63,9 +63,8 @@ def main(
     marked = labels.marked_days(herd_book.read_as_typed(events, pipe.input.reading), scheme, spans)
     table = pipe.read([shape.whole_rows for shape in ANY_TABLE])
     notes.name("have events, but are not in the input", {*marked["cow"].drop_nulls()} - table.cows)
-    pipe.write(
-        table.in_order(lambda rows: labels.add_labels(rows, marked, table.shape.order or "date"))
-    )
+    timed_by = table.shape.order or ("start" if "start" in table.shape.names else "date")
+    pipe.write(table.in_order(lambda rows: labels.add_labels(rows, marked, timed_by)))
 
 
 app = App("cow-label", __doc__, main)

@@ -3,8 +3,7 @@
 import re
 from typing import Literal
 
-from cowtools.events import BARN_EVENTS as BARN_EVENTS
-from cowtools.events import ILLNESSES, OTHER_DISEASE, plain, word_for
+from cowtools.events import BARN_EVENTS, ILLNESSES, OTHER_DISEASE, plain, word_for
 
 Scheme = Literal["fuzzy", "fbat"]
 
