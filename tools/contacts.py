@@ -21,7 +21,7 @@ Output:
   exceed a day), contacts and partners. A cow who was seen and met nobody has zeros.
 
 Memory:
-  About a million fixes, or one cow's if she has more, and all the contacts. The other fixes wait in
+  About 250,000 fixes, or one cow's if she has more, and all the contacts. The other fixes wait in
   a temporary file.
 
 Examples:

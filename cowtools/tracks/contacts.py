@@ -16,7 +16,7 @@ from cowtools.tracks.pieces import Pieces, cut
 from cowtools.tracks.settings import GapRule
 
 FIXES_IN_ZONES = FIXES.plus(ZONE.optional)
-BATCH_FIXES = 500_000
+BATCH_FIXES = 250_000
 BLOCK_FIXES = 32_000  # few enough to stay in the processor's cache
 STRETCH = 10 * clock.MINUTE  # fixes wait in groups of this length
 PAIRS = 2**31  # a pair's number is its first cow's times this, plus the other's

@@ -3,7 +3,7 @@
 On a terminal the result is an aligned table; in a pipe it is CSV or NDJSON.
 
 Memory:
-  budget, movement, rhythm and days hold about a million rows at a time. The others hold their whole
+  budget, movement, rhythm and days hold about 250,000 rows at a time. The others hold their whole
   input.
 
 Examples:
@@ -14,10 +14,10 @@ Examples:
 
 from cowtools.shell.app import App
 
-from . import adjust, agree, budget, compare, days, lead, movement, rhythm, score
+from . import adjust, agree, budget, compare, days, heats, lead, movement, rhythm, score
 
 app = App(
     "cow-stats",
     __doc__,
-    subcommands=(budget, movement, rhythm, days, compare, adjust, score, lead, agree),
+    subcommands=(budget, movement, rhythm, days, heats, compare, adjust, score, lead, agree),
 )

@@ -1,8 +1,9 @@
 """Measure the strength and timing of each cow's daily rhythm.
 
 Each day is described by the --days days that end with it, so a cow's rows start on her seventh day,
-and neighbouring rows share most of their hours. Missing hours are left out, not filled. Hours are
-those of the clock as written; one that happens twice is averaged.
+and neighbouring rows share most of their hours. No window reaches back before --from. Missing hours
+are left out, not filled. Hours are those of the clock as written; one that happens twice is
+averaged.
 
 Input:
   Hours: cow, time and the measure.
