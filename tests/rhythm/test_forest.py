@@ -10,6 +10,7 @@ import pywt
 from scipy import stats
 from sklearn.ensemble import IsolationForest
 
+from cowtools import clock
 from cowtools.rhythm import features, forest, statistics, wavelets
 from cowtools.rhythm.settings import FeatureSettings, ForestSettings
 from cowtools.shell import models
@@ -108,3 +109,26 @@ def test_false_alarm_rate_is_on_the_normal_windows(farm):
     found = run(script, cwd=farm).table
     assert found.filter(label="normal")["flag"].mean() == pytest.approx(0.1, abs=0.002)
     assert found.filter(label="abnormal")["flag"].mean() > 0.2
+
+
+def test_the_reference_day_and_its_rotation_follow_the_clock_as_written():
+    day = np.tile(np.arange(24.0) ** 2, 2)
+    in_utc = hourly(day)
+    in_paris = hourly(day, first=-2).with_columns(pl.lit(120, pl.Int16).alias(clock.offset("time")))
+    settings = FeatureSettings(features=("haar_1", "db2_2"))
+    learned = [features.learn([hours], settings) for hours in (in_utc, in_paris)]
+    assert learned[0] == learned[1]
+    utc, paris = (learned[0].describe(hours)["haar_1", "db2_2"] for hours in (in_utc, in_paris))
+    assert utc.equals(paris)
+
+
+def test_a_forest_learns_pruned_features_from_normal_windows_and_flags_above_a_half():
+    a, b = np.random.default_rng(0).normal(size=(2, 400))
+    a[300:] += 50
+    rows = pl.DataFrame({"cow": "a", "start": 0, "end": 1, "a": a, "b": b, "copy": -b})
+    rows = rows.with_columns(label=pl.Series(["normal"] * 300 + ["abnormal"] * 100))
+    model = forest.learn(rows, ForestSettings(trees=20))
+    assert model == forest.learn(rows[:300], ForestSettings(trees=20))
+    assert len(model.features) == 2
+    found = model.flag(rows)
+    assert (found["flag"] == (found["score"] > 0.5)).all() and found["flag"][300:].min() == 1

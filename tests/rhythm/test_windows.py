@@ -10,9 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cowtools import clock
 from cowtools.rhythm import fourier, thresholds, windows
 from cowtools.rhythm.activity import add_activity
-from cowtools.rhythm.days import flag_days
+from cowtools.rhythm.days import flag_days, flag_hours
 from cowtools.rhythm.settings import ActivitySettings, DayRule, FourierSettings
 from tests.support import hourly, run, timed
 
@@ -148,3 +149,45 @@ def test_days_are_the_literal_ones(seed, theta):
     assert days.select("cow", pl.col("date").to_physical(), "abnormal_hours", "flag").rows() == [
         (*key, count, count >= 12) for key, count in abnormal.items()
     ]
+
+
+def scored(scores, labels):
+    rows = timed(np.arange(len(scores)) * 3600, score=scores).select(
+        "cow", *clock.carry("time", "start"), *clock.carry("time", "end"), "score"
+    )
+    return rows.with_columns(pl.col("end") + pl.duration(hours=2), label=pl.Series(labels))
+
+
+def test_a_learned_threshold_lies_midway_and_ignores_doubtful_windows():
+    labels = ["normal", "normal", "abnormal", "abnormal", "fuzzy", "excluded"]
+    rows = scored([1, 2, 6, 9, 4, 5], labels)
+    model = thresholds.learn(rows, FourierSettings(), percentile=95, per_cow=False)
+    assert model.threshold == 4 and model.flag(rows)["flag"].to_list() == [0, 0, 1, 1, 0, 1]
+    assert thresholds.learn(rows.drop("label"), FourierSettings(), 50, False).threshold == 4.5
+
+
+def test_a_hole_is_never_filled_from_the_next_cow():
+    hours = pl.concat([hourly([1, 2], "a"), hourly([9, 8], "b", first=3)])
+    assert windows.slide(hours, "activity", 2, fill=5).values().T.tolist() == [[1, 2], [9, 8]]
+
+
+def test_an_hours_state_and_score_come_from_the_windows_that_hold_it():
+    rows = scored([1, 3, 8], ["normal"] * 3).with_columns(flag=pl.Series([0, 1, 1]))
+    hours = flag_hours(rows, DayRule())
+    assert hours["windows", "predicted_state", "score", "flag"].rows() == [
+        (1, 1, 1, 0),
+        (2, 0, 2, 0),
+        (2, -1, 5.5, 1),
+        (1, -1, 8, 1),
+    ]
+    assert hours["time"].dt.hour().to_list() == [0, 1, 2, 3]
+    days = [flag_days(rows, DayRule(hours=least)).row(0)[2:] for least in (2, 3)]
+    assert days == [(4, 2, 4.125, 1), (4, 2, 4.125, 0)]
+
+
+def test_the_hours_of_the_last_window_follow_a_clock_change():
+    text = """cow,start,end,flag
+    a,2024-03-30T23:00+01:00,2024-03-31T03:00+02:00,0
+    a,2024-03-31T00:00+01:00,2024-03-31T05:00+02:00,0\n"""
+    times = [row["time"][11:] for row in run("cow-stats days --by hour", text).rows]
+    assert times[2:] == ["01:00:00+01:00", "03:00:00+02:00", "04:00:00+02:00"]
