@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -61,44 +62,43 @@ def rates(rows: pl.DataFrame, drawing: Drawing) -> Figure:
 
 
 def lead(rows: pl.DataFrame, drawing: Drawing) -> Figure:
-    """Counts above rates. A study has a column for each set of features, and SDs over splits."""
+    """Counts beside rates, for each set of features or kind of alert."""
     near = pl.col("distance").abs() <= FURTHEST_DAYS
     if rows.filter(near).height and rows.filter(~near).height:
         notes.say(f"left out the distances over {FURTHEST_DAYS} days, which rest on few cow-days")
         rows = rows.filter(near)
     variants = rows.partition_by("features") if "features" in rows else [rows]
-    width = drawing.size.width / len(variants)
-    figure, all_axes = canvas.panels(2 * len(variants), len(variants), width, 1.8)
-    figure.set_figheight(drawing.size.height or figure.get_figheight())
-    counts, shares = all_axes[: len(variants)], all_axes[len(variants) :]
-    timely = pl.col("distance").is_between(*TIMELY)
-    for panels, column, label in (
-        (counts, "flagged", "flagged days"),
-        (shares, "rate", "share of cow-days flagged"),
-    ):
-        for axes, variant in zip(panels, variants, strict=True):
-            inside, outside = variant.filter(timely), variant.filter(~timely)
-            when = f"from {TIMELY[0]:+} to {TIMELY[1]:+} days".replace("-", "\N{MINUS SIGN}")
-            axes.bar(outside["distance"], outside[column], color=canvas.BLUE)
-            axes.bar(inside["distance"], inside[column], color=canvas.RED, label=when)
-            if f"{column}_sd" in variant:
-                axes.errorbar(
-                    variant["distance"],
-                    variant[column],
-                    variant[f"{column}_sd"].to_numpy(),
-                    fmt="none",
-                    c="black",
-                    lw=0.5,
-                    label="SD over the splits",
-                )
-            axes.set_ylim(bottom=0)
-            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-        panels[0].set_ylabel(label)
+    figure, all_axes = canvas.page(drawing, 2 * len(variants), 1.9, drawing.size.width / 2.5)
+    counts, shares = all_axes[::2], all_axes[1::2]
+    for count, share, variant in zip(counts, shares, variants, strict=True):
+        count.set_title(canvas.plain(variant["features"][0] or "") if "features" in rows else "")
+        _by_distance(count, variant, "flagged", "flagged days")
+        _by_distance(share, variant, "rate", "share of cow-days\nflagged")
+    for panels in (counts, shares):
         canvas.share_scales(panels, across_is_time=False)
-    for top, bottom, variant in zip(counts, shares, variants, strict=True):
-        top.set_title(canvas.plain(variant["features"][0] or "") if "features" in rows else "")
-        bottom.set_xlabel("days from the nearest record (negative is early)")
+        panels[-1].set_xlabel("days from the nearest record\n(negative is early)")
     return figure
+
+
+def _by_distance(axes: Axes, rows: pl.DataFrame, column: str, label: str) -> None:
+    timely = pl.col("distance").is_between(*TIMELY)
+    inside, outside = rows.filter(timely), rows.filter(~timely)
+    when = f"from {TIMELY[0]:+} to {TIMELY[1]:+} days".replace("-", "\N{MINUS SIGN}")
+    axes.bar(outside["distance"], outside[column], color=canvas.BLUE)
+    if inside.height:
+        axes.bar(inside["distance"], inside[column], color=canvas.RED, label=when)
+    if f"{column}_sd" in rows and rows[f"{column}_sd"].count():
+        axes.errorbar(
+            rows["distance"],
+            rows[column],
+            rows[f"{column}_sd"].to_numpy(),
+            fmt="none",
+            c="black",
+            lw=0.5,
+            label="SD over the splits",
+        )
+    axes.set(ylim=(0, None), ylabel=label)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
 
 
 def ranks(rows: pl.DataFrame, drawing: Drawing) -> Figure:

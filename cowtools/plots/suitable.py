@@ -101,7 +101,7 @@ def _results() -> list[Choice]:
         ("sweep", _result(("smoothing",), ("sigma", "bouts"))),
         ("rates", _result(("event",), ("harmonics", "tpr", "fpr"))),
         ("measures", _result().plus(method, *rates, accuracy).whole_rows),
-        ("lead", lead.plus(_remark("features"))),
+        ("lead", lead.plus(Column("features", "text", "nothing", spellings=("kind",)))),
         ("ranks", ranks.plus(_remark("test"), _remark("alike"))),
         ("effects", effects.plus(Column("hedges_g", needs="column"), significant)),
         ("pvalues", shapes.P_VALUES.plus(adjusted, significant)),
