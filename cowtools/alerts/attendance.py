@@ -188,6 +188,6 @@ def _missed(stream: Stream) -> tuple[Ints, Ints]:
         return none, none
     hour = np.arange(24)
     is_past = hour < (stream.until - 24 * stream.cow_days.day)[:, None]
-    is_missed = stream.usually_known & ~stream.known & is_past
+    is_missed = stream.missed & is_past
     last_seen = 23 - stream.known[:, ::-1].argmax(axis=1)
     return is_missed.sum(axis=1), (is_missed & (hour > last_seen[:, None])).sum(axis=1)

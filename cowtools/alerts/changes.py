@@ -140,9 +140,8 @@ class Days:
         hours_missed = 0
         if stream.is_hourly and stream.measure.is_amount and stream.slots_seen[row] < 24:
             hours_missed = 24 - int(stream.slots_seen[row])
-            profile = stream.profile[row]
             now = float(np.nansum(stream.values[row]))
-            usual *= float(profile[stream.known[row]].sum() / max(profile.sum(), 1e-9))
+            usual *= float(stream.share_seen[row])
         herd = float(self.signals.herd[row, column]) * self._signs[column]
         is_slight = abs(herd) < HERD_AS_USUAL * self.signals.matters[row, column]
         return Change(

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from cowtools.alerts.baseline import FEWEST_COWS
@@ -20,10 +19,7 @@ class Clock:
 
 
 def read_clock(readings: Readings) -> Clock:
-    day = readings.hour // 24
-    is_last = (np.diff(readings.cow, append=-1) != 0) | (np.diff(day, append=0) != 0)
-    ends = readings.hour[is_last] + (1 if readings.is_hourly else 24)
-    cow_days = pl.DataFrame({"cow": readings.cow[is_last], "day": day[is_last], "end": ends})
+    cow_days = readings.cow_days
     latest, herd_size = _latest_day(cow_days.group_by("day").len().sort("day"))
     last_hours = cow_days.filter(day=latest)["end"].sort(descending=True)
     return Clock(

@@ -122,19 +122,17 @@ class CowDays:
         begins = holds & ~(self.follows & np.roll(holds, 1))
         return self.day[np.maximum.accumulate(np.arange(len(self)) * begins)]
 
-    def earlier_mean(self, values: Floats, days: int) -> Floats:
-        """The mean of the known values on so many of her days before; NaN if there are none."""
-        rows = np.arange(len(self))
-        start = rows - np.minimum(self.rank, days)
-
-        def total(terms: Floats | Bools, dtype: type) -> Floats:
-            running = np.zeros((len(self) + 1, *terms.shape[1:]), dtype)
-            np.cumsum(terms, axis=0, dtype=dtype, out=running[1:])
-            return np.asarray(running[:-1] - running[start])
-
-        known = values == values
-        mean = total(np.where(known, values, 0), np.float64) / total(known, np.int32)
-        return np.where(np.isfinite(mean), mean, np.nan).astype(values.dtype)
+    def earlier_mean(self, values: Floats, days: int, rows: Ints | None = None) -> Floats:
+        """For all rows or some, the mean of the known values on so many of her days before."""
+        rows = np.arange(len(self)) if rows is None else rows
+        total, count = np.zeros((2, len(rows), *values.shape[1:]), values.dtype)
+        for back in range(1, days + 1):
+            earlier = values[np.maximum(rows - back, 0)]
+            earlier[self.rank[rows] < back] = np.nan
+            known = earlier == earlier
+            np.add(total, earlier, out=total, where=known)
+            count += known
+        return np.asarray(total / count)
 
     def walk(self, wanted: Bools) -> Iterator[Today]:
         """Each day in turn, with its wanted rows."""

@@ -104,11 +104,12 @@ def _due_until(clock: clocks.Clock, end: int, is_hourly: bool, is_past: bool) ->
 
 def _cow_days(records: Records, book: Book, last: int | None) -> CowDays:
     """Those on which a cow who has not left shows in any input."""
-    keys = [cow_days.key(records.tagged["cow"].to_numpy(), records.tagged["day"].to_numpy())]
-    for readings in records.readings:
-        measured = cow_days.key(readings.cow, readings.hour // 24)[np.isfinite(readings.value)]
-        keys.append(measured[np.diff(measured, prepend=-1) != 0])
-    cow, day = cow_days.from_key(np.unique(np.concatenate(keys)))
+    measured = [
+        each.cow_days.filter("is_measured").select("cow", "day") for each in records.readings
+    ]
+    seen = pl.concat([records.tagged, *measured])
+    keys = pl.Series(cow_days.key(seen["cow"].to_numpy(), seen["day"].to_numpy()))
+    cow, day = cow_days.from_key(keys.unique().sort().to_numpy())
     wanted = ~book.says("has_left", cow, day)
     if last is not None:
         wanted &= day <= last

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,7 +30,7 @@ from cowtools.alerts.kinds import (
 from cowtools.alerts.settings import AlertSettings
 from cowtools.tables.records import Records
 
-KINDS = (inactive, calving, restless, off_feed, milk, fever, watch)
+KINDS = (restless, inactive, calving, off_feed, milk, fever, watch)
 
 
 @dataclass(frozen=True)
@@ -148,11 +149,14 @@ class Review:
 
 def review(records: Records, events: pl.DataFrame | None, settings: AlertSettings) -> Review:
     """Judge every cow-day from the days before it."""
-    with np.errstate(all="ignore"):
-        farm = assemble(records, events, settings)
-        roll = silent.find(farm)
-        found, herd_changes = herd.find(farm)
-        found += [each for kind in KINDS for each in kind.find(farm, herd_changes)]
+    # numpy lets go of the interpreter, so two kinds can be judged at once.
+    with ThreadPoolExecutor(2, initializer=np.seterr, initargs=("ignore",)) as pool:
+        farm = pool.submit(assemble, records, events, settings).result()
+        attendance = pool.submit(silent.find, farm)
+        found, herd_changes = pool.submit(herd.find, farm).result()
+        for each in pool.map(lambda kind: kind.find(farm, herd_changes), KINDS):
+            found += each
+    roll = attendance.result()
     found += [roll.silences, roll.outages]
 
     rows = weighing.carry(weighing.rows_of(found), farm, roll)

@@ -43,35 +43,52 @@ class Stream:
         return np.asarray(self.known.sum(axis=1))
 
     @cached_property
-    def usually_known(self) -> Bools:
-        """Hours that are always missing, for milking or a tag's sleep, are not expected."""
-        if self.known.all():
-            return np.broadcast_to(~self.cow_days.is_first[:, None], self.known.shape)
-        seen = np.where(self.slots_seen[:, None] > 0, self.known, np.float32("nan"))
-        return self.cow_days.earlier_mean(seen, PROFILE_DAYS) >= OFTEN
+    def _part_days(self) -> Ints:
+        return np.flatnonzero((self.slots_seen > 0) & (self.slots_seen < self.values.shape[1]))
+
+    @cached_property
+    def missed(self) -> Bools:
+        """The hours that a part day lacks, but for those that always are: milking, a tag's sleep."""
+        missed = np.zeros(self.known.shape, dtype=bool)
+        if len(rows := self._part_days):
+            seen = np.where(self.slots_seen[:, None] > 0, self.known, np.float32("nan"))
+            is_usual = self.cow_days.earlier_mean(seen, PROFILE_DAYS, rows) >= OFTEN
+            missed[rows] = is_usual & ~self.known[rows]
+        return missed
 
     @cached_property
     def is_whole(self) -> Bools:
         """Whether enough of the day was seen to say that she is well."""
         if not self.is_hourly:
             return self.known[:, 0]
-        usual = self.usually_known.sum(axis=1)
-        return np.asarray(self.slots_seen >= np.where(usual, WHOLE_DAY * usual, FEWEST_HOURS))
+        usual = self.slots_seen + self.missed.sum(axis=1)
+        fewest = np.where(self.cow_days.is_first, FEWEST_HOURS, 1)
+        return np.asarray(self.slots_seen >= np.maximum(WHOLE_DAY * usual, fewest))
 
-    @cached_property
-    def profile(self) -> Floats:
+    def profile(self, rows: Ints) -> Floats:
         """Her mean for each hour on the days before. For one never seen, her mean hour."""
-        profile = self.cow_days.earlier_mean(self.values, PROFILE_DAYS)
+        profile = self.cow_days.earlier_mean(self.values, PROFILE_DAYS, rows)
         hourly_mean = _mean(profile)
-        hourly_mean = np.where(np.isnan(hourly_mean), _mean(self.values), hourly_mean)
+        hourly_mean = np.where(np.isnan(hourly_mean), _mean(self.values[rows]), hourly_mean)
         return np.where(np.isnan(profile), hourly_mean[:, None], profile)
 
     @cached_property
     def filled(self) -> Floats:
         """An hour that was not seen counts as her usual one: it is evidence of nothing."""
-        if not self.is_hourly or self.known.all():
+        if not len(rows := self._part_days):
             return self.values
-        return np.where(self.known | (self.slots_seen == 0)[:, None], self.values, self.profile)
+        filled = self.values.copy()
+        filled[rows] = np.where(self.known[rows], self.values[rows], self.profile(rows))
+        return filled
+
+    @cached_property
+    @np.errstate(invalid="ignore")
+    def share_seen(self) -> Floats:
+        """Of a day's amount, what usually falls in the hours that were seen."""
+        share, rows = np.ones(len(self.values)), self._part_days
+        profile = self.profile(rows)
+        share[rows] = (profile * self.known[rows]).sum(axis=1) / np.fmax(profile.sum(axis=1), 1e-9)
+        return share
 
     @cached_property
     def usual_day(self) -> Floats:
@@ -145,12 +162,11 @@ class Stream:
 
 def lay_out(readings: Readings, cow_days: CowDays) -> Floats:
     """[cow-day, slot]. An hour that the clock repeats is averaged."""
-    day, hour = np.divmod(readings.hour, 24)
-    is_first = (np.diff(readings.cow, prepend=-1) != 0) | (np.diff(day, prepend=0) != 0)
-    rows = cow_days.find(readings.cow[is_first], day[is_first])[np.cumsum(is_first) - 1]
     slots = 24 if readings.is_hourly else 1
-    cell = rows * slots + hour
-    wanted = (rows >= 0) & (readings.value == readings.value)
+    cow, day, counts = (readings.cow_days[name].to_numpy() for name in ("cow", "day", "rows"))
+    rows = cow_days.find(cow, day)
+    cell = readings.hour + np.repeat(rows * slots - day * 24, counts)
+    wanted = (cell >= 0) & (readings.value == readings.value)
     cell, value = cell[wanted], readings.value[wanted]
     values = np.full(len(cow_days) * slots, np.nan, np.float32 if readings.is_hourly else float)
     values[cell] = value

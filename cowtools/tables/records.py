@@ -5,11 +5,13 @@ as it was written.
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import polars as pl
 
+from cowtools import arrays
 from cowtools.arrays import Bools, Floats, Ints
 from cowtools.measures import Measure, Unit
 
@@ -35,6 +37,23 @@ class Readings:
     value: Floats  # for one hour or one day; NaN for an empty cell
     endings: list[Ending]
     disputed: pl.DataFrame  # cow, day: files differed, and the larger amount was taken
+
+    @cached_property
+    def cow_days(self) -> pl.DataFrame:
+        """cow, day, its number of rows, the hour at which they end, and whether any has a value."""
+        day = self.hour // 24
+        is_first = np.ones(len(day), dtype=bool)
+        is_first[1:] = (self.cow[1:] != self.cow[:-1]) | (day[1:] != day[:-1])
+        starts, stops = arrays.runs(is_first)
+        return pl.DataFrame(
+            {
+                "cow": self.cow[starts],
+                "day": day[starts],
+                "rows": stops - starts,
+                "end": self.hour[stops - 1] + (1 if self.is_hourly else 24),
+                "is_measured": np.logical_or.reduceat(np.isfinite(self.value), starts),
+            }
+        )
 
     def only(self, kept: Bools) -> Self:
         return replace(self, cow=self.cow[kept], hour=self.hour[kept], value=self.value[kept])

@@ -81,6 +81,16 @@ def choose(cow_days, days, seed, share=1 / 3):
     return starts.filter(generator.random(starts.height) < share)
 
 
+def one_in_a_hundred(cow_days, seed):
+    """Starts on one cow-day in 100, where a cow has a week behind her and three days ahead."""
+    whole = pl.col("date").shift(-2) - pl.col("date").shift(7) == pl.duration(days=9)
+    ordered = cow_days.sort(KEYS)
+    possible = ordered.filter(whole.over("cow"))
+    picks = np.random.default_rng(seed).choice(possible.height, ordered.height // 100, False)
+    starts = possible[np.sort(picks)]
+    return starts.filter((pl.col("date").diff().dt.total_days().over("cow") > 3).fill_null(True))
+
+
 def factors(rows, starts, by_day):
     """For each row, what is left of the measure: `by_day` from her start on, and else 1."""
     day = (pl.col("date") - pl.col("start")).dt.total_days()

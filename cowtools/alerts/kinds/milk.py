@@ -10,7 +10,7 @@ from cowtools.alerts.findings import Findings
 
 KIND = "milk"
 # Her yield falls a little every day of a lactation, and her habit has to follow it.
-RULE = Rule(chances=4, holds_still=False)
+RULE = Rule(holds_still=False)
 
 
 @dataclass(frozen=True)
