@@ -17,7 +17,7 @@ Output:
   measures empty.
 
 Memory:
-  About a million rows, or one cow's if she has more. The rest wait in a temporary file.
+  About 250,000 rows, or one cow's if she has more. The rest wait in a temporary file.
 
 Differences from the paper:
   Guien et al. take every hour as whole, so a dropout looks like a change in behaviour. We divide

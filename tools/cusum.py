@@ -38,7 +38,8 @@ Output:
   bout numbers them, and --barn adds the bout's zone and use.
 
 Memory:
-  About a million fixes, or one cow's if she has more. The rest wait in a temporary file.
+  About 250,000 fixes (a million with --auto), or one cow's if she has more. The rest wait in a
+  temporary file.
 
 Differences from the paper:
   Partner's windows are 11 or 75 fixes, 8 s apart; ours are durations (88s, 10m), and the tolerance

@@ -22,7 +22,8 @@ Output:
   of the clock, timed at its start, with the other cells of its first fix.
 
 Memory:
-  About a million fixes, or one cow's if she has more. The rest wait in a temporary file.
+  About 250,000 fixes (a million with --auto), or one cow's if she has more. The rest wait in a
+  temporary file.
 
 Differences from the paper:
   Partner's windows are 30 fixes, 8 s apart. Ours are durations, because real tags report unevenly;

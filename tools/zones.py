@@ -35,7 +35,7 @@ Output:
   transition, the zones of the residencies before and after it. They are empty at a gap.
 
 Memory:
-  About a million rows, or one cow's if she has more. The rest wait in a temporary file.
+  About 250,000 rows, or one cow's if she has more. The rest wait in a temporary file.
 
 Differences from the paper:
   Partner's barn is three bands of y: milking under 10 m, feeding to 20 m, and resting above. Three

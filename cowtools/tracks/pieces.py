@@ -20,6 +20,7 @@ BRIDGED = "bridged_seconds"
 SHORTEST_GAP = 5 * clock.MINUTE
 # Two fixes a year apart have a median step of a year. That is still a gap.
 LONGEST_STEP = clock.DAY
+STEADY_GAPS = 5
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,11 @@ def cut(fixes: pl.DataFrame, rule: GapRule, quietly: bool = False) -> Pieces:
         silent, left_out = (step[rows[which]].sum() / clock.HOUR for which in (long & ~gap, gap))
         notes.count("bridged {n} h in which a tag was silent and had not moved", silent)
         notes.count("left out {n} h of gaps", left_out)
+        notes.name(
+            "even steps in a row were gaps, as if the tag had slowed; give the first command a "
+            "longer --max-gap for",
+            fixes["cow"].gather(_steady(rows[gap], step)).unique(),
+        )
     first[rows[gap]] = True
     starts, stops = arrays.runs(first)
     bridges = rows[(long | usually_long) & ~gap]
@@ -109,6 +115,13 @@ def _stayed(fixes: pl.DataFrame, rows: Ints, rule: GapRule) -> Bools:
     x, y = arrays.floats(fixes, "x"), arrays.floats(fixes, "y")
     moved = np.hypot(x[rows] - x[rows - 1], y[rows] - y[rows - 1])
     return np.asarray(moved <= rule.bridge_radius_m + 1e-9)
+
+
+def _steady(gaps: Ints, step: Ints) -> Ints:
+    """The first of each run of like gaps, one after another."""
+    unlike = abs(arrays.steps(step[gaps])) > step[gaps] / 10
+    starts, stops = arrays.runs((arrays.steps(gaps) != 1) | unlike)
+    return gaps[starts[stops - starts >= STEADY_GAPS]]
 
 
 def _as_decided(told: Floats, step: Ints, long: Bools, gap: Bools, rule: GapRule) -> Bools:

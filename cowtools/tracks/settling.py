@@ -81,7 +81,8 @@ class Settling:
                 still[starts[spare < 0]] = False
                 at += 1
                 open_ = np.flatnonzero((spare >= 0) & (stop - at > spare))
-                starts, at, stop, spare, x, y = (v[open_] for v in (starts, at, stop, spare, x, y))
+                starts, at, stop, spare = starts[open_], at[open_], stop[open_], spare[open_]
+                x, y = x[open_], y[open_]
         return still
 
     def means(self, starts: Ints) -> list[Floats]:

@@ -46,6 +46,16 @@ def test_an_option_that_comes_too_late_is_noted():
     assert done.table["seconds"].sum() == 1180 and "no effect on 1 step" in done.err
 
 
+def test_a_tag_that_slows_down_is_named(caplog):
+    steps = [*[60] * 20, *[1800] * 5]
+    cows = [
+        timed(np.cumsum(steps[:n]), cow, x=np.arange(n) * 9, y=0)
+        for cow, n in (("a", 24), ("b", 25))
+    ]
+    cut(pl.concat(cows), GapRule())
+    assert caplog.text.endswith("--max-gap for: b\n")
+
+
 def test_a_decision_lapses_when_rows_are_taken_out():
     fixes = timed([0, 8, 16, 4000, 4008], x=[0, 0, 0, 50, 50], y=0)
     for told, starts in ((3984, [0]), (3000, [0, 3])):
