@@ -71,10 +71,10 @@ def test_a_reflection_moves_nothing(step):
 def test_a_silence_after_a_walk_is_a_residency():
     seconds = [*range(0, 400, 8), *range(4000, 4400, 8)]
     x = [*[0] * 40, *range(4, 44, 4), *range(40, 0, -4), *[0] * 40]
-    bouts = by_auto(timed(seconds, x=x, y=9))
-    assert (
-        bouts.filter(state="transition")["seconds"].sum() < 200 and bouts["seconds"].sum() == 4392
-    )
+    fixes = timed(seconds, x=x, y=9)
+    for settle_at, state in (("middle", "transition"), ("start", "residency")):
+        bouts = find_bouts(fixes, CusumSettings(settle_at=settle_at), GAPS)
+        assert bouts.filter(pl.col("seconds") >= 3600)["state"].to_list() == [state]
 
 
 def test_a_move_between_two_fixes_has_no_transition():
