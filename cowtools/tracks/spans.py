@@ -63,7 +63,7 @@ def day_seconds(dates: pl.Series, zone: str) -> pl.Series:
     lengths = (
         parts.filter(pl.col("day") == clock.date("time")).group_by("day").agg(pl.sum("seconds"))
     )
-    return dates.replace_strict(lengths["day"], lengths["seconds"], return_dtype=pl.Float64)
+    return lengths.sort("day")["seconds"].gather(dates.rank("dense") - 1)
 
 
 def _on_the_clock_of(zone: str, spans: pl.DataFrame) -> pl.DataFrame:

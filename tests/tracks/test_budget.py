@@ -71,6 +71,11 @@ def test_a_bout_over_both_clock_changes():
     assert odd["date"].to_list() == ["2024-03-31", "2024-10-27"]
 
 
+def test_no_bouts_in_a_zone():
+    done = run("cow-stats budget --tz Europe/Paris", "cow,start,end,state,use\n")
+    assert done.rows == [] and done.out.startswith(b"cow,date,coverage,")
+
+
 def test_long_bouts_are_split_a_few_cows_at_a_time():
     start = pl.lit(dt.datetime(2020, 1, 1))
     bouts = pl.DataFrame({"cow": list("abcdefghij")})
