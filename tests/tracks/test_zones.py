@@ -105,3 +105,20 @@ def test_both_clock_changes(day, hours, tmp_path):
     days = run(f"cow-cusum | {zones} | cow-stats budget", fixes, tmp_path).table
     assert days.filter(date=day).select("rest_seconds", "coverage").row(0) == (hours * 3600, 1)
     assert days["residencies"].sum() == 1
+
+
+def test_a_transition_names_its_ends_unless_there_is_a_gap_and_outside_is_alley(tmp_path):
+    (tmp_path / "barn.csv").write_text(
+        "zone,x_min,y_min,x_max,y_max\nbed,0,0,9,9\nbunk,10,0,19,9\n"
+    )
+    bouts = """cow,start,end,state,x,y
+    a,2024-05-01 00:00,2024-05-01 01:00,residency,5,5
+    a,2024-05-01 01:00,2024-05-01 01:01,transition,9.5,5
+    a,2024-05-01 01:01,2024-05-01 02:00,residency,15,5
+    a,2024-05-01 05:00,2024-05-01 05:01,transition,8,5
+    a,2024-05-01 05:01,2024-05-01 06:00,residency,5,5\n"""
+    zoned = run("cow-zones --barn barn.csv", bouts, tmp_path).table.filter(state="transition")
+    assert zoned["use", "from_zone", "to_zone"].rows() == [
+        ("alley", "bed", "bunk"),
+        ("rest", None, "bed"),
+    ]
