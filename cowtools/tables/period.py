@@ -16,7 +16,7 @@ def keep(rows: pl.DataFrame, days: Days) -> pl.DataFrame:
         return rows
     if clock.offset("time") in rows or clock.offset("start") not in rows:
         kept = on_days(rows, days)
-    elif "state" in rows:
+    elif "state" in rows or "other" in rows:  # bouts, or contacts
         kept = _cut_bouts(rows, days)
     else:
         since, until = _edges(days)
@@ -45,7 +45,7 @@ def _cut_bouts(bouts: pl.DataFrame, days: Days) -> pl.DataFrame:
     is_cut = bouts.select(early | late).to_series()
     notes.count("cut {n} bout{s} at the edge of the chosen days", int(is_cut.sum()))
     bouts = bouts.with_columns(*_moved("start", early, since), *_moved("end", late, until))
-    if "seconds" in bouts:
+    if bouts.schema.get("seconds") == pl.Float64:
         lasts = (pl.col("end") - pl.col("start")).dt.total_microseconds() / clock.SECOND
         bouts = bouts.with_columns(seconds=pl.when(is_cut).then(lasts).otherwise("seconds"))
     if "fixes" in bouts:  # how many lay in the part that is left is not known

@@ -73,6 +73,8 @@ Y = Column("y", "position")
 # Of the step that ends at this fix: its seconds if it was found to be no gap, or 0 if it is one.
 BRIDGED = Column("bridged_seconds", "amount", "nothing")
 CRS = Column("crs", "text", "nothing")  # the projection of x and y
+SECONDS = Column("seconds", "amount", "nothing")  # from start to end
+OTHER = Column("other", "text", "column")  # the second cow of a contact
 STATE = Column("state", "choice", choices=("residency", "transition"))
 ZONE = Column("zone", "text")
 USE = Column("use", "choice", choices=USES)
@@ -97,7 +99,7 @@ BOUTS = Shape(
         COW,
         START,
         END,
-        Column("seconds", "amount", "nothing"),
+        SECONDS,
         STATE,
         X.optional,
         Y.optional,
@@ -136,8 +138,10 @@ _ANY_WINDOWS = WINDOWS.plus(
     *(Column(name).optional for name in FEATURE_SETS["all"]), SCORE.optional, FLAG.optional
 )
 ANY_HOURS = TIMED.plus(*(c.optional for c in HOURLY_SECONDS.columns[2:]))
-# Any of the five. Alerts and budgets by zone have several rows for one cow and day.
+# Any of ours. Contacts, alerts and budgets by zone have several rows for one cow and time.
 ANY_TABLE = (
+    Shape("contacts", (COW, OTHER, START, END, SECONDS)),
+    Shape("an edge list", (COW, OTHER, DATE, Column("contacts", "count"))),
     BOUTS,
     _ANY_WINDOWS,
     FIXES,

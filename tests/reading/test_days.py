@@ -6,7 +6,7 @@ import pytest
 
 from cowtools.reading import reader
 from cowtools.tables.settings import Days, Reading
-from cowtools.tables.shapes import BOUTS, DAYS, FIXES, P_VALUES, WINDOWS
+from cowtools.tables.shapes import ANY_TABLE, BOUTS, DAYS, FIXES, P_VALUES, WINDOWS
 from cowtools.writing import forms
 from tests.support import run
 
@@ -50,6 +50,12 @@ def test_a_day_with_a_clock_change_keeps_its_length(read):
     day = dt.date(2024, 3, 31)
     bout = forms.visible(read(text, BOUTS, days=Days(day, day)), None).row(0)
     assert bout[1:3] == ("2024-03-31T00:00:00+01:00", "2024-04-01T00:00:00+02:00")
+
+
+def test_contacts_are_cut_like_bouts_and_never_merged(read):
+    pairs = "".join(f"a,{other},2024-05-01T23:00,2024-05-02T01:00,7200\n" for other in "bc")
+    contacts = read("cow,other,start,end,seconds\n" + pairs, ANY_TABLE, days=SECOND_OF_MAY)
+    assert contacts.select("other", "seconds").rows() == [("b", 3600), ("c", 3600)]
 
 
 def test_a_window_must_lie_inside(read):

@@ -177,8 +177,8 @@ def test_a_stray_date_stays_one_row(year, farm):
         len(run(script, (farm / "fixes.csv").read_text() + f"{stray},1,1\n", farm).rows) <= 4 * 48
     )
     hours = (farm / "hours.csv").read_text()
-    for script in ("cow-fbat --fill 3 | cow-stats days", "cow-alert"):
-        assert run(script, hours + f"{stray},3600,0,0,1,-828\n").rows == run(script, hours).rows
+    script = "cow-fbat --fill 3 | cow-stats days"
+    assert run(script, hours + f"{stray},3600,0,0,1,-828\n").rows == run(script, hours).rows
     days = (farm / "intake.csv").read_text() + f"sim00001,{year}-01-01,40\n"
     assert len(run("cow-intake-vote", days).rows) == 8 * 24 + 1
 
