@@ -35,6 +35,12 @@ def test_activity_is_divided_by_coverage_and_a_stuck_day_is_emptied(caplog):
     assert "emptied 1 cow-day" in caplog.text
 
 
+def test_activity_weighs_each_use_and_one_busy_hour_is_no_stuck_sensor():
+    hours = timed([0, 3600, 7200], rest=[0, 600, 3600], alley=[0, 2000, 0], eat=[3600, 1000, 0])
+    found = add_activity(hours, ActivitySettings())
+    assert found["activity"].to_list() == pytest.approx([1512, -138 + 320 + 420, -828])
+
+
 @pytest.mark.parametrize(
     ("z", "expected"), [(1, (292.972, 1288.721, 661.975)), (3, (677.958, 2612.457, 994.469))]
 )

@@ -4,11 +4,13 @@ import pytest
 
 from cowtools import extras
 from cowtools.errors import UsageError
+from cowtools.intake.settings import VoteSettings
 from cowtools.rhythm import fourier, thresholds, windows
 from cowtools.rhythm.settings import FourierSettings
-from cowtools.studies import classifiers, fourier_trial, scores, splits
+from cowtools.studies import classifiers, fourier_trial, scores, splits, vote_trial
 from cowtools.studies.settings import Contest
-from tests.support import hourly, run
+from tests.intake.test_voters import worked
+from tests.support import daily, hourly, run
 
 LABELLED = "cow-label --events events.csv hours.csv | "
 
@@ -37,6 +39,11 @@ def test_splits(seed):
         assert (table[train]["label"] == "abnormal").mean() == 0.5
         assert table[train].filter(label="abnormal", event="acidosis").is_empty()
         assert how != "cow" or not set(table[train]["cow"]) & set(table[test]["cow"])
+
+    train, test = splits.two_class(table, "paper", rng)
+    abnormal, induced = (table["label"] == "abnormal").to_numpy(), (table["cow"] == "0").to_numpy()
+    assert abnormal[train].sum() == (abnormal & ~induced).sum() // 2
+    assert set(np.flatnonzero(abnormal)) == {row for row in (*train, *test) if abnormal[row]}
 
     train, test = splits.one_class(table, rng)
     runs = splits.run_numbers(table)
@@ -111,11 +118,21 @@ def test_the_sweep_counts_what_the_filters_find(farm):
         assert sweep.row(row)[2:] == counts
 
 
-def test_the_vote_study_scores_as_the_filters_do(farm):
-    days = "cow-label --events events.csv intake.csv"
-    study = run(f"{days} | cow-study vote", cwd=farm).table
-    piped = run(f"{days} | cow-intake-vote --votes 3 | cow-stats score", cwd=farm).table
-    assert study.height == 8 and study.filter(method="3 votes").row(0)[1:] == piped.row(0)[:11]
+def test_the_vote_study_scores_each_voter_and_each_number_of_votes():
+    labels = ["normal"] * 28
+    labels[10], labels[15], labels[9] = "abnormal", "abnormal", "fuzzy"
+    days = daily(worked()).with_columns(label=pl.Series(labels))
+    study = vote_trial.study(days, VoteSettings())
+    assert study["method", "tp", "fn", "fp", "tn"].rows() == [
+        ("tukey", 1, 1, 0, 25),
+        ("sd", 1, 1, 1, 24),
+        ("moving", 1, 1, 0, 23),
+        ("seasonal", 1, 1, 0, 19),
+        ("1 vote", 1, 1, 1, 24),
+        ("2 votes", 1, 1, 0, 25),
+        ("3 votes", 1, 1, 0, 25),
+        ("4 votes", 1, 1, 0, 25),
+    ]
 
 
 def test_a_missing_extra_prints_the_install_command(monkeypatch):

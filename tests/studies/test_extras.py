@@ -67,6 +67,28 @@ def test_the_networks_have_the_papers_layers():
     assert layers("resnet") == [(filters, k) for filters in (64, 128, 128) for k in (8, 5, 3)]
 
 
+def test_a_residual_block_passes_its_input_round_its_layers():
+    import torch
+
+    from cowtools.studies import networks
+
+    block, signal = networks.Residual(2, 2).eval(), torch.rand(3, 2, 36)
+    for weights in block.body.parameters():
+        torch.nn.init.zeros_(weights)
+    assert torch.allclose(block(signal), signal, atol=1e-4)
+
+
+def test_dtw_knows_a_peak_that_comes_late():
+    peak_at, flat = np.eye(36), np.zeros(36)
+    known = np.array([True, False])
+    task = classifiers.Task(
+        np.array([peak_at[10], flat]), known, np.array([peak_at[14], flat]), known
+    )
+    assert (
+        classifiers.attempt(task, Contest(("dtw",), FourierSettings()), ("dtw", 0))["accuracy"] == 1
+    )
+
+
 def test_the_command_reports_time_and_its_limit(farm):
     script = "cow-label --events events.csv hours.csv | cow-study classifiers --methods fcn,fbat"
     rows = run(f"{script} --time-limit 1s --repeats 2 --split cow", cwd=farm).table

@@ -99,6 +99,20 @@ def test_the_distance_of_detection_over_splits():
     assert table.filter(distance=-5)["rate"].to_list() == [1, 1] and table["timely"].max() < 0.2
 
 
+def test_each_variant_of_the_lead_study_has_its_own_features(monkeypatch):
+    grown, forests = [], forest_trial.Trial.forests
+
+    def watched(trial, names):
+        grown.append(len(names))
+        return forests(trial, names)
+
+    monkeypatch.setattr(forest_trial.Trial, "forests", watched)
+    table = lead_trial.study(trials(1), herd(), None, DayRule(hours=25), workers=1)
+    variants = table["features"].unique(maintain_order=True)
+    assert dict(zip(variants, grown, strict=True)) == {"without wavelets": 27, "with wavelets": 50}
+    assert table["flagged"].sum() == 0 and table["timely"].is_null().all()
+
+
 def test_an_excluded_day_flags_neither_itself_nor_its_neighbours():
     wild = (pl.col("cow") == "0") & (pl.col("time").dt.day() == 13)
     hours = herd().with_columns(
