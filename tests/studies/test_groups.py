@@ -98,7 +98,7 @@ def test_mixed_keeps_its_false_positive_rate_where_rows_do_not():
         (compare(rows, rows.columns[2:], pens("aaaabbbb"), design)["p"] < 0.05).mean()
         for design in (Design(mixed=True), Design(per_cow=False))
     )
-    assert 0 < mixed < 0.1 and by_row > 0.25
+    assert 0 < mixed < 0.1 < 0.25 < by_row
 
 
 @pytest.mark.parametrize("days", [1, 4])
@@ -198,3 +198,12 @@ def test_tables_with_several_rows_a_day(table, expected, folder):
 def test_two_runs_of_contacts_are_not_added_up(folder):
     edges = "cow,other,date,seconds,contacts\na,b,2024-05-01,60,1\na,b,2024-05-01,90,1\n"
     run(COMPARE, edges, folder).fails(1, "two different rows", "other b")
+
+
+def test_the_chosen_days_keep_their_part_of_a_contact(folder):
+    contacts = "cow,other,start,end\n" + "".join(
+        f"{pair},2024-05-01T23:50,2024-05-02T00:0{minutes}\n"
+        for pair, minutes in (("a,b", 1), ("c,d", 2))
+    )
+    found = run(f"{COMPARE} --from 2024-05-02 --measures seconds", contacts, folder).table
+    assert found.select("mean_a", "mean_b").rows() == [(60, 120)]
