@@ -100,7 +100,7 @@ class Book:
     def status(self, cow: int, day: int) -> Status:
         if len(self._statuses) == 1:
             return self._statuses[0]
-        return self._statuses[self._events.at(np.array([cow]), np.array([day]))[0]]
+        return self._statuses[int(self._events.at(np.array([cow]), np.array([day]))[0])]
 
     def says(self, field: str, cow: Ints, day: Ints) -> NDArray[Any]:
         """One field of Status, for many cows and days."""

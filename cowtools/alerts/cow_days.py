@@ -89,18 +89,18 @@ class CowDays:
 
     @cached_property
     def is_first(self) -> Bools:
-        return np.diff(self.cow, prepend=-1) != 0
+        return np.asarray(np.diff(self.cow, prepend=-1) != 0)
 
     @cached_property
     def follows(self) -> Bools:
         """Whether the row before is her day before."""
-        return np.diff(self.keys, prepend=-2) == 1
+        return np.asarray(np.diff(self.keys, prepend=-2) == 1)
 
     @cached_property
     def rank(self) -> Ints:
         """How many days of hers came before."""
         rows = np.arange(len(self))
-        return rows - np.maximum.accumulate(rows * self.is_first)
+        return np.asarray(rows - np.maximum.accumulate(rows * self.is_first))
 
     def find(self, cow: Ints, day: Ints) -> Ints:
         """The row of each cow and day; -1 if there is none."""
@@ -110,7 +110,7 @@ class CowDays:
 
     def changed(self, values: Ints) -> Bools:
         """Where a value differs from that of her last day."""
-        return (np.diff(values, prepend=values[:1]) != 0) & ~self.is_first
+        return np.asarray((np.diff(values, prepend=values[:1]) != 0) & ~self.is_first)
 
     def ever(self, holds: Bools) -> Bools:
         """Whether something has held for her, on that day or before."""
@@ -120,7 +120,7 @@ class CowDays:
     def first_day_of_run(self, holds: Bools) -> Ints:
         """For each row on which something holds, the day since which it has."""
         begins = holds & ~(self.follows & np.roll(holds, 1))
-        return self.day[np.maximum.accumulate(np.arange(len(self)) * begins)]
+        return np.asarray(self.day[np.maximum.accumulate(np.arange(len(self)) * begins)])
 
     def earlier_mean(self, values: Floats, days: int, rows: Ints | None = None) -> Floats:
         """For all rows or some, the mean of the known values on so many of her days before."""

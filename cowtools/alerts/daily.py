@@ -38,6 +38,7 @@ class Rule:
     chances: float = 2  # of a false alert, in one measure on one day: a sharp one and a slow one
     usual_days: int = USUAL_DAYS
     fewest_days: int = FEWEST_DAYS
+    leeway: float = LEEWAY
     together: bool = True  # whether the measures also count as one
     holds_still: bool = True  # her habit waits while a slow change may be under way
     lesser_weight: float = 0.85  # of each measure but the first that she has
@@ -76,14 +77,18 @@ def judge(
     channels = measures + (rule.together and measures > 1)
     limit = episodes.threshold(settings.budget, rule.chances)
     baseline = Baseline(
-        cow_days, measures, usual_days=rule.usual_days, fewest_days=rule.fewest_days, leeway=LEEWAY
+        cow_days,
+        measures,
+        usual_days=rule.usual_days,
+        fewest_days=rule.fewest_days,
+        leeway=rule.leeway,
     )
     ongoing = Episodes(cow_days.cow.max() + 1, channels, limit, settings.new_normal, rule.lasting)
     moves = _Moves(cow_days, measures)
     result = _blank(len(cow_days), measures, limit)
 
     is_measured = np.isfinite(signals.values).any(axis=1)
-    for today in cow_days.walk(is_measured & cow_days.ever(signals.is_whole.any(axis=1))):
+    for today in cow_days.walk(is_measured & cow_days.ever(np.any(signals.is_whole, axis=1))):
         now = Signals(*(getattr(signals, field.name)[today.rows] for field in fields(Signals)))
         medians = today.by_group(np.where(now.is_whole, now.values, np.nan), FEWEST_COWS)
         moves.allow_for(today, now, medians, baseline)

@@ -22,6 +22,7 @@ DRIFT = 0.5  # nor does it add up what is under this share of the smallest chang
 SLOW_WEIGHT = 0.9  # puts that sum on the scale of one day's z-score
 UNSTEADY = 0.5  # while the sum is above this, her habit is held still
 IN_RANGE = 0.8  # the z-score under which she is back in her range
+STILL_MATTERS = 0.75  # and the share of the change that could have opened her episode
 UNSEEN_DAYS = 7  # after which an episode that no data has confirmed is over
 
 
@@ -68,7 +69,7 @@ class Episodes:
         scores = np.where(measured, np.maximum(seen.z, self._slow_score(sums, seen)), np.nan)
 
         opens = (scores > self._limit) & (seen.size >= 1)
-        is_back = (seen.z < IN_RANGE) | (seen.size < 1)
+        is_back = (seen.z < IN_RANGE) | (seen.size < STILL_MATTERS)
         closes = is_back & seen.can_clear if self._lasting else measured
         is_open = opens | (was_open & ~closes)
         sums[was_open & ~is_open] = 0
@@ -87,7 +88,7 @@ class Episodes:
             flag=flag,
             since=since,
             is_last=is_last,
-            is_steady=(sums <= UNSTEADY).all(axis=1),
+            is_steady=sums.max(axis=1) <= UNSTEADY,
             is_open=is_open,
         )
 

@@ -13,7 +13,7 @@ class History:
     """
 
     def __init__(self, subjects: int, channels: int, depth: int) -> None:
-        self._values = np.full((subjects, channels, depth), np.nan, np.float32)
+        self._values: Floats = np.full((subjects, channels, depth), np.nan, "float32")
         self._added = np.zeros((subjects, channels), np.int32)
         self._total = np.zeros((subjects, channels))
         self._depth = depth

@@ -85,7 +85,7 @@ class Windows:
 
     def describe(self, row: int) -> str:
         """Each measure in the window, beside what is usual in those hours."""
-        parts = []
+        parts: list[str] = []
         for stream in self._streams(row):
             hers, usual = self._hours(stream, row, self.end(row), HOURS)
             size = 1 if stream.measure.is_amount else HOURS
@@ -162,7 +162,7 @@ def judge(
     """`head_start` adds to today's scores what is known beforehand, given the flags so far."""
     cow_days, count = farm.cow_days, len(signals)
     sums = np.hstack([_window_sums(signal, cow_days) for signal in signals])
-    matters = np.column_stack([signal.matters for signal in signals]).astype(np.float32)
+    matters = np.column_stack([signal.matters for signal in signals]).astype(sums.dtype)
     limit = episodes.threshold(farm.settings.budget, CHANCES * count)
     baseline = Baseline(cow_days, 24 * count, usual_days=USUAL_DAYS)
     cows = cow_days.cow.max() + 1
@@ -171,7 +171,7 @@ def judge(
     highest = np.full(len(cow_days), -np.inf)
     result = _blank(farm, signals, limit)
 
-    for today in cow_days.walk(np.isfinite(sums).any(axis=1)):
+    for today in cow_days.walk(np.any(np.isfinite(sums), axis=1)):
         rows, each = today.rows, np.arange(len(today.rows))
         baseline.start_again(today.cows[starts_again[rows]])
         least = np.repeat(matters[rows], 24, axis=1)

@@ -13,6 +13,7 @@ from cowtools.reading.names import NUMBER, TIME_HOUR, Header, Match, plain
 from cowtools.tables.shapes import COVERAGE, DAYS, HOURS, Column, Shape
 
 KEYS = ("cow", "time", "date", "hour", "coverage")
+ROW_COUNTS = ("visits", "milkings", "drinks")  # cow-read's, of the rows that it summed
 # The columns of the tables of cowtools(7), in which a fault is an error. In any other column it is
 # a note, so long as the file has one of these to be judged by.
 HOURLY_CORE = {"activity", "activitylevel", "alleys", "inalley", "inalleys", "resting", "eating"}
@@ -67,7 +68,7 @@ def examine(header: Header, wanted: Wanted, is_json: bool) -> Contents:
     ]
     if not found and not watched:
         raise DataError(_without_measures(header, unused))
-    used = {each.header for each in found + watched}
+    used = {*ROW_COUNTS, *(each.header for each in found + watched)}
     notes.name(
         "not watched (see --watch)", (n for n in free if n not in used and _numeric(header, n))
     )

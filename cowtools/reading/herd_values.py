@@ -45,7 +45,7 @@ class Rows:
 
     @cached_property
     def file(self) -> Ints:
-        return self.frame[LINE].to_numpy() >> FILE_SHIFT
+        return np.asarray(self.frame[LINE].to_numpy() >> FILE_SHIFT)
 
     @cached_property
     def is_new_time(self) -> Bools:

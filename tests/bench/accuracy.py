@@ -4,6 +4,7 @@
 """
 
 import io
+import logging
 import sys
 
 import polars as pl
@@ -81,5 +82,6 @@ SECTIONS = {
 if __name__ == "__main__":
     if not DATA.is_dir():
         sys.exit(f"the real data is not in {DATA}")
+    logging.getLogger("cowtools").setLevel(logging.ERROR)
     for name in sys.argv[1:] or SECTIONS:
         (SECTIONS | {"autoencoder": autoencoder})[name]()

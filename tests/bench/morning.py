@@ -5,6 +5,7 @@ It runs through `cowtools.morning_list`. tests/bench/scoring.py holds the rules.
 
 import datetime as dt
 import io
+import logging
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from multiprocessing import get_context
@@ -52,6 +53,7 @@ def everything(rows, **options):
 def plant(name, change, seed):
     """The cows that it was planted in, and whether each was listed."""
     (column, kind), (by_day, (first, last)) = HERDS[name], PLANTED[change]
+    logging.getLogger("cowtools").setLevel(logging.ERROR)
     rows = herd(name)
     starts = scoring.choose(rows.drop_nulls(column).select(KEYS).unique(), last + 1, seed)
     lost = pl.col(column) * (1 - scoring.factors(rows, starts, by_day))

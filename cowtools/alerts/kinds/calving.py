@@ -17,7 +17,8 @@ from cowtools.alerts.windows import Signal, Windows
 KIND = "calving"
 EARLY_POINTS = 1.5  # off the hours' score of a dry cow who is known not to be due yet
 # Her rumination slips for two weeks before, and she may have come to her pen only days ago.
-BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=10, fewest_days=2)
+# Several cows of one pen may calve on one day, so its scatter is no excuse.
+BY_THE_DAY = Rule(lasting=False, chances=1, usual_days=10, fewest_days=1, leeway=np.inf)
 
 
 @dataclass(frozen=True)

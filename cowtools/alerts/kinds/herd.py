@@ -84,7 +84,7 @@ def _levels(farm: Farm, place: Ints) -> Floats:
     starts_again = farm.starts_again() | cow_days.changed(cow_days.group)
     baseline = Baseline(cow_days, len(farm.streams), usual_days=daily.USUAL_DAYS)
     levels = np.full((place.max() + 1, len(farm.streams)), np.nan)
-    for today in cow_days.walk(is_whole.any(axis=1)):
+    for today in cow_days.walk(np.any(is_whole, axis=1)):
         rows = today.rows
         baseline.start_again(today.cows[starts_again[rows]])
         known = np.where(is_whole[rows], values[rows], np.nan)
