@@ -186,8 +186,8 @@ class _Moves:
             here = np.where(
                 np.isnan(self._medians[old[moved]]), expected, self._medians[old[moved]]
             )
-            # She may keep her place among the others, or become like the middle of them.
-            allowance = np.maximum(there - here, there - expected)
+            # She may keep her place among the others, or become like the middle of them, or nearly.
+            allowance = np.maximum(there - here, there - expected) + now.matters[moved]
             differs = there - here > now.matters[moved] / 2
             baseline.move(cows, old[moved], new[moved], np.where(differs, allowance, 0))
         self._group_of[today.cows] = new

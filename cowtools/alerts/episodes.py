@@ -72,7 +72,8 @@ class Episodes:
         is_back = (seen.z < IN_RANGE) | (seen.size < STILL_MATTERS)
         closes = is_back & seen.can_clear if self._lasting else measured
         is_open = opens | (was_open & ~closes)
-        sums[was_open & ~is_open] = 0
+        # One good day ends an episode, but does not wipe out all that was known.
+        sums = np.where(was_open & ~is_open, np.minimum(sums, self._limit / 2), sums)
 
         in_episode = is_open.any(axis=1)
         since = np.where(was_open.any(axis=1), self._since[cows], today.day)

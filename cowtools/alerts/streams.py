@@ -48,7 +48,7 @@ class Stream:
 
     @cached_property
     def missed(self) -> Bools:
-        """The hours that a part day lacks, but for those that always are: milking, a tag's sleep."""
+        """The hours that a part day lacks, but for those that all do: milking, a tag's sleep."""
         missed = np.zeros(self.known.shape, dtype=bool)
         if len(rows := self._part_days):
             seen = np.where(self.slots_seen[:, None] > 0, self.known, np.float32("nan"))

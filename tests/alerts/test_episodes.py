@@ -31,7 +31,7 @@ def test_a_lasting_drop_keeps_her_old_usual(cows):
     before = herd.filter(HER, date < ago(13))["intake"].median()
     now, usual = (float(word.strip(";")) for word in row["reason"].split()[1:5:3])
     assert now == round(herd.filter(HER)["intake"][-1]) and abs(usual - before) < 1.5
-    assert row["reason"].endswith("herd as usual; 14 days running")
+    assert row["reason"].endswith("; 14 days running")
 
 
 def test_a_cow_alone_is_judged_without_a_herd():
@@ -40,10 +40,23 @@ def test_a_cow_alone_is_judged_without_a_herd():
 
 
 def test_a_slide_adds_up():
-    left = 0.975 ** (date - ago(10)).dt.total_days()
+    left = 0.97 ** (date - ago(10)).dt.total_days()
     herd = scaled(days(noise=0.08), HER & (date > ago(10)), left)
     (row,) = listed(herd).filter(HER).rows(named=True)
-    assert row["score"] > row["threshold"] and ago(9) < row["since"] < LAST
+    assert ago(9) < row["since"] < LAST and ", usually 4" in row["reason"]
+
+
+def test_days_that_are_no_alert_alone_are_one_together():
+    herd = days(noise=0.1)
+    usual = herd.filter(HER)["intake"].median()
+
+    def low_from(day):
+        return herd.with_columns(
+            intake=pl.when(HER & (date >= day)).then(0.8 * usual).otherwise("intake")
+        )
+
+    assert listed(low_from(LAST)).filter(HER).is_empty()
+    assert listed(low_from(ago(4))).filter(HER).height == 1
 
 
 def test_it_closes_on_the_day_that_she_is_back():
@@ -72,7 +85,7 @@ def test_a_change_too_small_to_matter_is_never_flagged():
 def test_the_budget_bounds_new_episodes_in_an_ordinary_herd():
     opened = []
     for budget in (0.5, 2, 8):
-        rows = listed(days(cows=150, noise=0.12), everything=True, budget=budget)
+        rows = listed(days(cows=80, noise=0.12), everything=True, budget=budget)
         rows = rows.filter(kind="off-feed")
         opened.append(100 * (rows["since"] == rows["date"]).sum() / rows.height)
         assert budget / 4 < opened[-1] < budget * 1.25

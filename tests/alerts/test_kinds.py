@@ -30,7 +30,7 @@ HER_LAST_DAY = HER & (time.dt.date() == LAST)
     ("measure", "factor", "kind", "words"),
     [
         ("rumination", 0.5, "off-feed", "ruminated for 2"),
-        ("milk", 0.6, "milk", "gave 2"),
+        ("milk", 0.6, "milk", "gave 19.9 kg, usually 34"),
         ("conductivity", 1.3, "milk", "mS/cm, usually 5.9; herd as usual; check her udder"),
         ("rest", 1.6, "inactive", "rested for 1"),
         ("steps", 0.4, "inactive", "steps, usually 29"),

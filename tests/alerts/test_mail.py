@@ -1,6 +1,7 @@
 """The herd book's effect on the list, and the mail."""
 
 import datetime as dt
+import itertools
 
 import polars as pl
 import pytest
@@ -99,7 +100,7 @@ def test_the_mail_has_one_entry_a_cow_by_urgency(tmp_path):
     for name, start, factor in (("3", 4, 0.3), ("4", 4, 0.4), ("5", 0, 0.7), ("6", 0, 0.5)):
         by_day = scaled(by_day, cow(name) & (date >= ago(start)), factor)
     by_day = scaled(by_day, cow("4") & (date >= ago(4)), 0.6, "milk")
-    by_day = scaled(by_day, date == LAST, 0.7, "milk")
+    by_day = scaled(by_day, date == LAST, 0.78, "milk")
     lying = cow("6") & (time.dt.date() == LAST)
     by_hour = in_heat(hours("rest", cows=30)).with_columns(
         rest=pl.when(lying).then(3600).otherwise("rest")
@@ -150,7 +151,7 @@ def test_an_hourly_job_sends_a_heat_once_as_it_starts(tmp_path):
     herd = in_heat(hours(cows=5), ago(2), first_hour=18)
     sent, start = [], dt.datetime.combine(ago(2), dt.time(17))
     times = [start + dt.timedelta(hours=h) for h in (0, 2, 4, 6, 7, 8, 13, 24, 31, 33)]
-    for before, now in zip(times, times[1:], strict=False):
+    for before, now in itertools.pairwise(times):
         done = alert(tmp_path, f"--new-since {before.isoformat()}", hours=herd.filter(time < now))
         sent += [(row["cow"], row["kind"], now) for row in done.rows]
     ((who_, kind, when),) = sent

@@ -135,9 +135,7 @@ def ordinary_mornings():
         rows = everything(herd("afimilk_herd.csv, milk"), budget=budget).drop_nulls("cow")
         is_new = (pl.col("since") == pl.col("date")).any()
         by_cow = rows.group_by(KEYS).agg(pl.col("flag").max(), new=is_new)
-        mornings = by_cow.group_by("date").agg(
-            100 * pl.col("flag").mean(), new=100 * pl.mean("new")
-        )
+        mornings = by_cow.group_by("date").agg(flag=100 * pl.mean("flag"), new=100 * pl.mean("new"))
         by_kind = rows.group_by("kind").agg(100 * pl.col("flag").sum() / by_cow.height).sort("kind")
         kinds = ", ".join(f"{kind} {share:.1f}" for kind, share in by_kind.iter_rows())
         medians = (f"{mornings[name].median():.1f}" for name in ("flag", "new"))

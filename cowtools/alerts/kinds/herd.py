@@ -16,7 +16,7 @@ from cowtools.alerts.streams import Stream
 from cowtools.arrays import Floats, Ints
 
 KIND = "herd"
-MOST_THAT_MATTERS = 0.15  # as a share: a herd's median is steadier than a cow
+MOST_THAT_MATTERS = 0.12  # as a share: a herd's median is steadier than a cow
 SMALL_GROUP = 8  # cows, whose median is noisy enough to ask 1.4 times as much of
 GOOD_NEWS = 2.5  # times as large a change is listed the other way too: the data may be wrong
 

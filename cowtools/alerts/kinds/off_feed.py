@@ -10,7 +10,7 @@ from cowtools.alerts.findings import Findings
 
 KIND = "off-feed"
 # Time at the feeder and water vary for many harmless reasons, and mostly repeat what intake says.
-RULE = Rule(lesser_weight=0.55)
+RULE = Rule(lesser_weight=0.5)
 
 
 @dataclass(frozen=True)
