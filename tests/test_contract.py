@@ -50,6 +50,7 @@ PIPELINES = (
     f"{FIXES} | cow-cusum --per-fix | cow-zones --barn barn.csv | {LABEL}",
     f"{HOURS} | {LABEL} | cow-wavefeat | cow-iforest --trees 5",
 )
+ALERTS = ("cow-alert", "cow-stats heats")
 KEEP_ORDER = ("cow-zones", "cow-label", "cow-stats adjust")
 COMMANDS = [e.name for e in metadata.distribution("cowtools").entry_points]
 CHECKED = ("x", "activity", "intake", "haar_1", "flag", "p")
@@ -170,7 +171,7 @@ def test_a_pipeline_does_not_depend_on_the_format(pipeline, zone, farm):
 def test_empty_tables_and_no_bytes(case):
     case.run("").fails(1, "empty")
     no_rows, no_objects = case.run(case.header), case.run("\n")
-    if case.command.startswith("cow-alert"):
+    if case.command.startswith(ALERTS):
         no_rows.fails(1, "all-clear")
         no_objects.fails(1, "all-clear")
     elif case.draws:
@@ -184,6 +185,8 @@ def test_empty_tables_and_no_bytes(case):
 def test_wrong_input_is_one_line_and_leaves_the_target(case, tmp_path):
     names = case.header.strip().split(",")
     column = "flag" if "flag" in names else next(name for name in CHECKED if name in names)
+    if case.command.startswith(ALERTS):  # they work out activity from the time budget
+        column = "rest"
     row = case.lines[1].strip().split(",")
     row[names.index(column)] = "abc"
     wrong = "".join([case.header, case.lines[0], ",".join(row) + "\n", *case.lines[2:]])

@@ -1,5 +1,7 @@
 """Nothing that a release offered may go. Additions pass."""
 
+import re
+
 import pytest
 
 from tests import interface
@@ -19,11 +21,18 @@ def columns(lines, folder):
     return set(interface.columns(lines, folder, shell))
 
 
+def is_still_taken(fact):
+    """A choice may have become one of many values. Then the command gets as far as its input."""
+    choice = re.fullmatch(r"(cow-.* --\S+) takes (\S+)", fact)
+    return bool(choice) and "stdin is empty" in run(" ".join(choice.groups())).err
+
+
 def test_options_columns_and_signatures_stay(tmp_path):
     offered = {*interface.options(), *interface.signatures()}
     offered |= columns(interface.TABLES, tmp_path)
     offered |= set(interface.frames(tmp_path))
-    assert PROMISED and sorted(PROMISED - WITH_EXTRAS - offered) == []
+    missing = PROMISED - WITH_EXTRAS - offered
+    assert PROMISED and [fact for fact in sorted(missing) if not is_still_taken(fact)] == []
 
 
 @pytest.mark.extras

@@ -1,8 +1,8 @@
 """The wheel: what it holds, and that its commands run from outside the checkout."""
 
 import shutil
-import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -34,7 +34,7 @@ def test_one_package_with_every_module_and_page(wheel):
 
 def test_it_runs_from_elsewhere(wheel, tmp_path):
     """It borrows this environment's dependencies, but not the checkout's code."""
-    site = next(path for path in sys.path if path.endswith("site-packages"))
+    site = Path(pytest.__file__).parents[1]
     done = sh(
         f"""
         python -m venv --without-pip env

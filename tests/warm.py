@@ -5,6 +5,7 @@ the server and exits with the fork's status, so a shell can pipe and redirect it
 """
 
 import atexit
+import fcntl
 import gc
 import importlib
 import marshal
@@ -22,12 +23,21 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-# Nothing here may compute with polars as it is imported: a fork would lack the pool's threads.
 PRELOADED = ("numpy", "polars", "typer", "cowtools.shell.options")
-# These are imported once a command has used them.
+# The modules of these packages are imported once a command has used them.
 ON_DEMAND = (
-    *("matplotlib", "pandas", "pyarrow", "pyproj", "pywt", "rich"),
-    *("scipy", "shapely", "sklearn", "statsmodels", "xlsxwriter"),
+    "cowtools",
+    "matplotlib",
+    "pandas",
+    "pyarrow",
+    "pyproj",
+    "pywt",
+    "rich",
+    "scipy",
+    "shapely",
+    "sklearn",
+    "statsmodels",
+    "xlsxwriter",
 )
 MOST_BYTES = 1 << 20
 SPARE_DESCRIPTOR = 500  # above any that a script uses
@@ -85,16 +95,20 @@ def serve(listener, imported):
         while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
             for module in wanted.read().split():
                 importlib.import_module(module)
+                assert not polars_has_started(), f"importing {module} computes with polars"
             gc.freeze()
             with listener.accept()[0] as client:
                 if not os.fork():
                     answer(client, imported)
 
 
+def polars_has_started():
+    """A fork would then wait for ever on threads that it lacks."""
+    return any(name.read_text() == "polars-0\n" for name in Path("/proc/self/task").glob("*/comm"))
+
+
 def answer(client, imported):
     """In the fork: become the stand-in's process, and run its command."""
-    import fcntl
-
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     request, files, _, _ = socket.recv_fds(client, MOST_BYTES, 64)
     while more := client.recv(MOST_BYTES):

@@ -151,7 +151,7 @@ def _ending_at_a_closed_pipe() -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
-        outputs.commit(only_new_files=True)  # as in `cow-sim --save-barn barn.csv | head`
+        outputs.keep_new_files()  # as in `cow-sim --save-barn barn.csv | head`
         raise typer.Exit(128 + signal.SIGPIPE) from None
 
 

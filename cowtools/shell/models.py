@@ -48,7 +48,7 @@ def save(path: str | None, model: Any) -> None:
         for key, value in (head | dataclasses.asdict(model)).items()
     )
     text = "{\n" + ",\n".join(members) + "\n}\n"
-    outputs.write("./-" if path == "-" else path, [text.encode()])
+    outputs.write("./-" if path == "-" else path, [text.encode()], may_pack=False)
 
 
 def load(path: str, kind: type[M]) -> M:

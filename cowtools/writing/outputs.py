@@ -23,9 +23,9 @@ _pending: list[Draft | Guard] = []
 _is_held = False
 
 
-def write(path: str | None, blocks: Iterable[bytes]) -> None:
+def write(path: str | None, blocks: Iterable[bytes], may_pack: bool = True) -> None:
     """Write to a path, or to stdout. After `hold`, the result waits for `commit`."""
-    if path and path.lower().endswith(PACKED):
+    if may_pack and path and path.lower().endswith(PACKED):
         blocks = _gzipped(blocks)
     try:
         with blaming("stdout" if path is None or path == "-" else path):
@@ -43,15 +43,23 @@ def hold() -> None:
     _is_held = True
 
 
-def commit(only_new_files: bool = False) -> None:
+def commit() -> None:
     """Put the files in place, and then let the streams end as whole ones."""
-    for draft in [each for each in _pending if isinstance(each, Draft)]:
-        if draft.is_whole and not (only_new_files and os.path.exists(draft.path)):
+    # Last first: a model is written before its table, and must not be replaced without it.
+    for draft in reversed(_whole_drafts()):
+        with blaming(draft.path):
+            draft.put_in_place()
+    for guard in _pending:
+        if isinstance(guard, Guard):
+            guard.dismiss()
+
+
+def keep_new_files() -> None:
+    """Put in place the whole files that replace nothing."""
+    for draft in _whole_drafts():
+        if not os.path.exists(draft.path):
             with blaming(draft.path):
                 draft.put_in_place()
-    for guard in _pending:
-        if isinstance(guard, Guard) and not only_new_files:
-            guard.dismiss()
 
 
 def abandon() -> None:
@@ -83,6 +91,10 @@ def blaming(name: str) -> Iterator[None]:
         raise
     except OSError as error:
         raise DataError(f"cannot write {name}: {error.strerror}") from error
+
+
+def _whole_drafts() -> list[Draft]:
+    return [each for each in _pending if isinstance(each, Draft) and each.is_whole]
 
 
 def _gzipped(blocks: Iterable[bytes]) -> Iterator[bytes]:

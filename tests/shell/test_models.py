@@ -88,3 +88,8 @@ def test_the_model_of_another_command_is_not_replaced(tmp_path):
     (tmp_path / "m.json").write_text((KEPT / "fbat-1.json").read_text())
     run("cow-wavefeat --save-model m.json", HOURS, tmp_path).fails(2, "a model for cow-fbat")
     assert (tmp_path / "m.json").read_text() == (KEPT / "fbat-1.json").read_text()
+
+
+def test_a_model_is_plain_whatever_its_name(tmp_path):
+    learned = run("cow-fbat --save-model m.json.gz", HOURS, tmp_path)
+    assert run("cow-fbat --model m.json.gz", HOURS, tmp_path).rows == learned.rows
