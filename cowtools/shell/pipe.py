@@ -56,6 +56,10 @@ class Output:
         number = outputs.descriptor(self.file)
         return self.file == "/dev/tty" if number is None else os.isatty(number)
 
+    def by_default(self, to: Format) -> "Output":
+        """This output, in a format that only --to and the file's ending overrule."""
+        return Output(self.to or ENDINGS.get(ending(self.file or ""), to), self.file)
+
     def write_bytes(self, data: bytes) -> None:
         outputs.write(self.file, [data])
 

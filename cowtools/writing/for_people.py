@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import math
 
 import polars as pl
 
@@ -51,7 +52,7 @@ def xlsx(frame: pl.DataFrame) -> bytes:
         for at, column in enumerate(frame):
             sheet.write_string(0, at, column.name, bold)
             for row, text in enumerate(column.cast(pl.String), 1):
-                if text is not None and column.dtype.is_numeric():
+                if text is not None and column.dtype.is_numeric() and math.isfinite(float(text)):
                     sheet.write_number(row, at, float(text))
                 elif text is not None:
                     sheet.write_string(row, at, text, as_text)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import select
 import sys
 import zlib
@@ -75,7 +76,9 @@ def descriptor(path: str | None) -> int | None:
         return STDOUT
     for _ in range(MOST_LINKS):
         folder, name = os.path.split(path)
-        if name.isdecimal() and os.path.realpath(folder) == os.path.realpath("/dev/fd"):
+        if re.fullmatch("[0-9]{1,9}", name) and os.path.realpath(folder) == os.path.realpath(
+            "/dev/fd"
+        ):
             return int(name)
         if not os.path.islink(path):
             break
@@ -105,7 +108,8 @@ def _gzipped(blocks: Iterable[bytes]) -> Iterator[bytes]:
 
 def _write(path: str | None, blocks: Iterable[bytes]) -> None:
     if (number := descriptor(path)) is not None:
-        if number == STDOUT and sys.stdout is None:
+        # A number that was closed when we started may since have gone to a file of our own.
+        if not os.get_inheritable(number) or (number == STDOUT and sys.stdout is None):
             raise OSError(errno.EBADF, "it is closed")
         _to_stream(number, blocks)
         return

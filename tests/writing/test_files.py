@@ -86,6 +86,9 @@ def test_an_open_file_is_added_to(name, tmp_path, monkeypatch):
     with open("log", "ab", buffering=0) as log:
         os.symlink(f"/dev/fd/{log.fileno()}", "link")
         log.write(b"old ")
+        with pytest.raises(DataError, match="closed"):  # it was not handed to us by a shell
+            outputs.write(name.format(log.fileno()), [b"lost"])
+        os.set_inheritable(log.fileno(), True)
         outputs.write(name.format(log.fileno()), [b"new"])
     assert (tmp_path / "log").read_bytes() == b"old new"
 

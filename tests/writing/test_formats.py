@@ -141,3 +141,8 @@ def test_arrow_in_gives_arrow_out_except_to_a_file_named_csv(tmp_path):
 def test_an_x_that_passes_through_keeps_its_digits(written):
     rows = verbatim.sealed(pl.Series("x", [0.123456789012, None])).to_frame()
     assert written(rows, "csv") == b"x\n0.123456789012\n\n"
+
+
+def test_infinity_that_passes_through_fits_a_spreadsheet(written):
+    rows = verbatim.sealed(pl.Series("ratio", [1.5, float("inf")])).to_frame()
+    assert pl.read_excel(written(rows, "xlsx"))["ratio"].cast(pl.Float64).to_list() == [1.5, np.inf]
