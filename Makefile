@@ -48,6 +48,7 @@ test-oldest:
 lint: .venv/extras
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
+	"$(BIN)/shellcheck" man/recipes/*.sh .ci/run
 	"$(BIN)/mypy" --strict cowtools tools
 
 man: .venv/core

@@ -117,7 +117,7 @@ _TABLE = (
         name="eat",
         topic="eating time",
         wording="ate for {}",
-        worries={"off-feed": Worry("down", matters=0.10, far=0.6)},
+        worries={"off-feed": Worry("down", matters=0.15, far=0.6)},
         spellings="eating eatingtime eatingduration feedingtime feedingduration",
         units=TIME,
         spoken_in=HOURS,

@@ -13,7 +13,8 @@ uses only the past and keeps no state, so give it the last seven weeks or more e
   restless   alley is up and rest down, over 12 h     1.5 h
              or over a day                            25%
              activity or steps are up                 35%
-  off-feed   intake, rumination or eat is down        10%
+  off-feed   intake or rumination is down             10%
+             eat is down                              15%
              water is down                            20%
   milk       milk is down                             20%
              conductivity is up                       12%

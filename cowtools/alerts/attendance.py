@@ -17,7 +17,7 @@ from cowtools.arrays import Bools, Ints
 
 REGULAR_DAYS = 3  # in a row
 MANY_COWS, MANY_SHARE = 5, 0.25
-STILL_OUT = 0.75  # an outage lasts while fewer than this share of the cows before it report
+REPLACED = 0.5  # of the missing cows: once so many new ones have come, the system works
 LONGEST_BREAK_DAYS = 32  # of a longer break in all the data, only so many days are walked
 MISSED_MILKINGS_HOURS = 48  # one missed milking empties a day, and is no alert by itself
 COLOSTRUM_DAYS = 3  # after calving, in which she is not missed at milking
@@ -80,7 +80,7 @@ class _Register:
         self._hours = np.zeros((cows, measures), dtype=np.int64)
         self._held = np.zeros(cows, dtype=bool)
         self._outage_since = np.full((groups, measures), NEVER)
-        self._reporting_before = np.zeros((groups, measures), dtype=np.int64)
+        self._newcomers = np.zeros((groups, measures), dtype=np.int64)
 
         # A cow who may be down is listed as that, and not as silent.
         pairs = zip(farm.streams, farm.as_measured, strict=True)
@@ -112,6 +112,7 @@ class _Register:
         cows = np.flatnonzero(~is_gone)
         cows = cows[~farm.book.says("has_left", cows, np.full(len(cows), day))]
         rows, days = row_of[cows], np.full(len(cows), day)
+        had_before = self._ever_had[cows]
         is_awaited = self._awaited(cows, days, rows)
         hours = self._hours_missing(cows, day, rows, is_awaited)
         has_nothing = ((hours > LIMIT_HOURS) | ~is_awaited).all(axis=1, keepdims=True)
@@ -119,7 +120,8 @@ class _Register:
         is_missing = (hours > LIMIT_HOURS) & (has_nothing | is_overdue)
 
         groups = farm.book.group(cows, days)
-        outages, in_outage, is_held = self._outages(day, cows, groups, is_missing, is_awaited)
+        outages, in_outage = self._outages(day, cows, groups, is_missing, is_awaited)
+        is_held = self._still_awaited(groups, in_outage, is_new=self._ever_had[cows] & ~had_before)
         self._held[:] = False
         self._held[cows] = is_held.any(axis=1)
         given_up = is_missing & ~has_nothing & ~is_held & (hours >= 24 * farm.settings.new_normal)
@@ -151,23 +153,19 @@ class _Register:
 
     def _outages(
         self, day: int, cows: Ints, groups: Ints, is_missing: Bools, is_awaited: Bools
-    ) -> tuple[list[Outage], Bools, Bools]:
-        """The outages, who is in one, and who is therefore not taken to have left."""
-        missing, expected = np.zeros((2, *self._outage_since.shape), dtype=np.int64)
-        np.add.at(missing, groups, is_missing.astype(np.int64))
-        np.add.at(expected, groups, (is_missing | (is_awaited & self._is_regular[cows])) * 1)
+    ) -> tuple[list[Outage], Bools]:
+        """The outages, and who is in one."""
+        missing = self._by_group(groups, is_missing)
+        expected = self._by_group(
+            groups,
+            is_missing | (is_awaited & (self._is_regular[cows] | (self._days_running[cows] > 0))),
+        )
         is_most = (2 * missing > expected) & (expected >= FEWEST_COWS)
         is_out = are_many(missing, expected) | is_most
         is_due = 24 * day < self._until
 
         began = np.where(self._outage_since == NEVER, day, self._outage_since)
         self._outage_since = np.where(is_out, began, np.where(is_due, NEVER, self._outage_since))
-        # Cows who went as others came have been replaced, and the system works.
-        reporting = expected - missing
-        before = np.where(self._reporting_before > 0, self._reporting_before, expected)
-        still_out = is_out & (reporting <= STILL_OUT * before)
-        self._reporting_before = np.where(is_out | ~is_due, before, reporting)
-
         outages = [
             Outage(
                 group=int(group),
@@ -178,7 +176,20 @@ class _Register:
             )
             for group, measure in zip(*np.nonzero(is_out), strict=True)
         ]
-        return outages, is_missing & is_out[groups], is_missing & still_out[groups]
+        return outages, is_missing & is_out[groups]
+
+    def _still_awaited(self, groups: Ints, in_outage: Bools, is_new: Bools) -> Bools:
+        """A cow in an outage is not taken to have left, unless others have come in her place."""
+        self._newcomers = (self._newcomers + self._by_group(groups, is_new)) * (
+            self._outage_since != NEVER
+        )
+        are_replaced = self._newcomers >= REPLACED * self._by_group(groups, in_outage)
+        return np.asarray(in_outage & ~are_replaced[groups])
+
+    def _by_group(self, groups: Ints, holds: Bools) -> Ints:
+        counts = np.zeros(self._outage_since.shape, dtype=np.int64)
+        np.add.at(counts, groups, holds.astype(np.int64))
+        return counts
 
 
 def _missed(stream: Stream) -> tuple[Ints, Ints]:

@@ -128,11 +128,12 @@ class Days:
         return np.asarray((self.signals.values - self.judged.net - herd) * self._signs)
 
     def _moved(self, row: int) -> list[int]:
-        """The measures worth mentioning, the worst first. There is at least one."""
+        """The measures worth mentioning, or else the worst."""
         z, is_open = self.judged.z[row].tolist(), self.judged.is_open[row].tolist()
-        known = sorted((c for c in range(len(z)) if z[c] == z[c]), key=lambda c: -z[c])
+        known = [column for column in range(len(z)) if z[column] == z[column]]
         is_large = (2 * self.judged.net[row] >= self.signals.matters[row]).tolist()
-        return [c for c in known if is_open[c] or (z[c] > MOVED_Z and is_large[c])] or known[:1]
+        moved = [c for c in known if is_large[c] and (is_open[c] or z[c] > MOVED_Z)]
+        return moved or [max(known, key=z.__getitem__)]
 
     def _change(self, row: int, column: int) -> Change:
         stream = self.streams[column]

@@ -64,6 +64,7 @@ def carry(rows: pl.DataFrame, farm: Farm, roll: Attendance) -> pl.DataFrame:
             spoken.drop("group").sort("day"), on="day", by=["cow", "source"], check_sortedness=False
         )
         .filter(flag, ~pl.col("is_last"), day > pl.col("seen_on"), day <= pl.col("shown_from"))
+        .filter(day - since < farm.settings.new_normal)
         .filter(pl.col("in_outage") | (day - pl.col("seen_on") <= CARRIED_DAYS))
     )
     cows = carried["cow"].to_numpy()
@@ -89,13 +90,15 @@ def gather_crowds(rows: pl.DataFrame, farm: Farm) -> tuple[pl.DataFrame, list[No
 
     Adds `with_herd` for the cows that this takes off the list.
     """
-    keys = ("day", "group", "kind")
+    keys, is_measured = ("day", "group", "kind"), pl.col("seen_on") == day
     counts = (
-        rows.filter(pl.col("kind").is_in(list(CROWDS))).group_by(keys).agg(flag.sum(), pl.len())
+        rows.filter(pl.col("kind").is_in(list(CROWDS)), is_measured)
+        .group_by(keys)
+        .agg(flag.sum(), pl.len())
     )
     crowds = counts.filter(attendance.are_many(counts["flag"].to_numpy(), counts["len"].to_numpy()))
     crowds = (
-        rows.filter(flag)
+        rows.filter(flag, is_measured)
         .join(crowds.select(*keys, "len"), on=keys)
         .group_by(keys)
         .agg(
@@ -116,7 +119,7 @@ def gather_crowds(rows: pl.DataFrame, farm: Farm) -> tuple[pl.DataFrame, list[No
     ]
     # One who was ill before the others, or is far worse, keeps her own row.
     is_like_them = (score < STANDS_OUT * pl.col("typical")) & (since >= pl.col("began"))
-    with_herd = (flag & is_like_them).fill_null(False)
+    with_herd = (flag & is_measured & is_like_them).fill_null(False)
     rows = rows.join(crowds.select(*keys, "typical", "began"), on=keys, how="left")
     rows = rows.with_columns(with_herd=with_herd, flag=flag & ~with_herd)
     return rows.drop("typical", "began"), notices

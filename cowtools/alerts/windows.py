@@ -139,7 +139,7 @@ class Windows:
         return found
 
     def _streams(self, row: int) -> list[Stream]:
-        return [self.signals[at].parts[0][0] for at in self.moved(row)]
+        return [stream for at in self.moved(row) for stream, _ in self.signals[at].parts]
 
     def _hours(self, stream: Stream, row: int, end: int, count: int) -> tuple[Floats, Floats]:
         """So many of her hours up to `end`, and her mean for each on days outside episodes."""

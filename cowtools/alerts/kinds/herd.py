@@ -59,7 +59,7 @@ def find(farm: Farm) -> tuple[list[Findings], HerdChanges]:
         far=unknown,
         herd=unknown,
     )
-    rule = Rule(chances=2 * len(streams), together=False)
+    rule = Rule(chances=2 * len(streams), together=False, holds_still=False)
     judged = daily.judge(
         subject_days, signals, rule, daily.ordinary_course(len(subject)), farm.settings
     )

@@ -78,4 +78,4 @@ def _find_down(farm: Farm) -> Findings:
         flag=is_down,
         since=np.where(is_down, farm.cow_days.first_day_of_run(is_down), NEVER),
     )
-    return Findings(KIND, rows, reason, min(map(changes.shown_from, streams)), is_lasting=True)
+    return Findings(KIND, rows, reason, min(map(changes.shown_from, streams)))

@@ -133,5 +133,5 @@ def _outage(farm: Farm, outages: list[Outage]) -> str:
     if len(outages) < len(farm.streams):
         what = _records([farm.streams[outage.measure] for outage in outages])
     cows = farm.cows.gather(widest.cows).to_list()
-    who = f" ({words.names(cows)})" * (len(cows) < widest.expected)
+    who = f" ({words.names(cows)})" * (len(cows) < min(widest.expected, words.MOST_NAMED))
     return f"{len(cows)} of {widest.expected} cows have no {what}; check the system{who}"
