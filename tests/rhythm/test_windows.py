@@ -197,3 +197,10 @@ def test_the_hours_of_the_last_window_follow_a_clock_change():
     a,2024-03-31T00:00+01:00,2024-03-31T05:00+02:00,0\n"""
     times = [row["time"][11:] for row in run("cow-stats days --by hour", text).rows]
     assert times[2:] == ["01:00:00+01:00", "03:00:00+02:00", "04:00:00+02:00"]
+
+
+def test_a_transition_counts_as_alley_whatever_its_zone():
+    bouts = """cow,start,end,state,use
+    a,2024-05-01 00:00,2024-05-01 00:50,residency,eat
+    a,2024-05-01 00:50,2024-05-01 01:00,transition,eat\n"""
+    assert run("cow-activity", bouts).table["rest", "alley", "eat"].rows() == [(0, 600, 3000)]

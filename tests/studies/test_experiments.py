@@ -49,7 +49,20 @@ def test_splits(seed):
     runs = splits.run_numbers(table)
     assert set(table[train]["label"]) == {"normal"} and not set(runs[train]) & set(runs[test])
     assert table[test].filter(label="abnormal").height == table.filter(label="abnormal").height
-    assert 0.5 <= (table[test]["label"] == "normal").mean() < 0.7
+    drawn = np.bincount(runs[test][~abnormal[test]])
+    assert drawn.sum() - drawn.max() < abnormal.sum() <= drawn.sum()  # no run more than is needed
+
+
+def test_acidosis_never_trains_even_where_its_cow_does():
+    second = (pl.col("cow") == "0") & (pl.col("time").dt.day() == 15)
+    hours = labelled_hours().with_columns(
+        label=pl.when(second).then(pl.lit("abnormal")).otherwise("label"),
+        event=pl.when(second).then(pl.lit("oestrus")).otherwise("event"),
+    )
+    table = windows.slide(hours, "activity", 36).table
+    rows = [splits.two_class(table, "cow", np.random.default_rng(seed))[0] for seed in range(8)]
+    trained = table[np.concatenate(rows)].filter(cow="0", label="abnormal")
+    assert set(trained["event"]) == {"oestrus"}
 
 
 @pytest.mark.parametrize("study", ["fbat --repeats 2", "forest --splits 2 --forests 1 --trees 5"])
@@ -89,6 +102,8 @@ def test_the_fbat_study_trains_on_one_side_and_scores_the_other():
 
 def test_the_contest_scores_fbat_on_windows_that_it_never_saw():
     hours = wild_hours().drop("event")
+    noise = np.random.default_rng(1).normal(0, 100, hours.height)  # so that the threshold matters
+    hours = hours.with_columns(pl.col("activity") + pl.Series(noise))
     contest = Contest(("fbat",), FourierSettings(harmonics=3), seed=7)
     (row,) = classifiers.study(hours, contest, workers=1).iter_rows(named=True)
     found = windows.slide(hours, "activity", 36)
@@ -97,7 +112,7 @@ def test_the_contest_scores_fbat_on_windows_that_it_never_saw():
     abnormal = splits.has_label(found.table, "abnormal")
     flagged = distances[test] > thresholds.best_threshold(distances[train], abnormal[train])
     expected = scores.confusion(flagged, abnormal[test])
-    assert {name: row[name] for name in expected} == expected and row["accuracy"] > 0.7
+    assert {name: row[name] for name in expected} == expected and row["accuracy"] > 0.55
 
 
 def test_options_of_methods_that_do_not_run_are_noted(farm):
