@@ -79,7 +79,7 @@ def _ring(axes: Axes, hours: Floats, names: list[str], colours: ScalarMappable) 
     ties = hours[tuple(shown.T)]
     widths = 0.2 + 2.5 * ties / (hours.max() or 1)
     axes.add_collection(
-        LineCollection(list(places[shown]), colors=colours.to_rgba(ties), linewidths=widths)
+        LineCollection(list(_bowed(places[shown])), colors=colours.to_rgba(ties), linewidths=widths)
     )
     for name, (x, y), angle in zip(names, places, np.degrees(angles), strict=False):
         on_left = x < -1e-9
@@ -99,6 +99,14 @@ def _ring(axes: Axes, hours: Floats, names: list[str], colours: ScalarMappable) 
     axes.set_title(f"{some}{len(pairs):,} pair{'s' * (len(pairs) != 1)} in contact")
     axes.set_axis_off()
     return places
+
+
+def _bowed(ends: Floats) -> Floats:
+    """Curves that bend towards the centre, so that a tie between neighbours shows."""
+    along = np.linspace(0, 1, 16)[:, None]
+    one, other = ends[:, :1], ends[:, 1:]
+    pull = (one + other) / 4
+    return np.asarray((1 - along) ** 2 * one + 2 * along * (1 - along) * pull + along**2 * other)
 
 
 def _matrix(axes: Axes, hours: Floats, names: list[str], colours: ScalarMappable) -> None:

@@ -110,11 +110,9 @@ def ranks(rows: pl.DataFrame, drawing: Drawing) -> Figure:
     axes.plot(rank, places, "o", ms=3.5)
     test = rows["test"][0] if "test" in rows else "nemenyi"
     label = f"no significant difference ({canvas.plain(str(test).title())})"
-    ends = [-1] * rows.height  # of the last bar in each lane
+    across = 0.0
     for first, last in alike_runs(rows):
-        lane = next(at for at, end in enumerate(ends) if end < first)
-        ends[lane] = last
-        across = rank[last] + (0.02 + 0.008 * lane) * rank[-1]
+        across = max(rank[last], across) + 0.012 * rank[-1]  # clear of the dots and the bar before
         axes.plot([across] * 2, [first - 0.2, last + 0.2], color=canvas.RED, lw=1.3, label=label)
     canvas.name_rows(axes, rows["feature"].to_list())
     if test == "nemenyi":

@@ -201,6 +201,6 @@ def test_the_hours_of_the_last_window_follow_a_clock_change():
 
 def test_a_transition_counts_as_alley_whatever_its_zone():
     bouts = """cow,start,end,state,use
-    a,2024-05-01 00:00,2024-05-01 00:50,residency,eat
+    a,2024-05-01 00:00,2024-05-01 00:50,residency,rest
     a,2024-05-01 00:50,2024-05-01 01:00,transition,eat\n"""
-    assert run("cow-activity", bouts).table["rest", "alley", "eat"].rows() == [(0, 600, 3000)]
+    assert run("cow-activity", bouts).table["rest", "alley", "eat"].rows() == [(3000, 600, 0)]
