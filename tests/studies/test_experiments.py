@@ -65,6 +65,20 @@ def test_acidosis_never_trains_even_where_its_cow_does():
     assert set(trained["event"]) == {"oestrus"}
 
 
+def test_acidosis_is_tested_even_where_the_rest_of_its_run_trains():
+    day = pl.col("time").dt.day()
+    hours = labelled_hours().with_columns(
+        label=pl.when(pl.col("cow") == "0", day.is_between(5, 12))
+        .then(pl.lit("abnormal"))
+        .otherwise("label"),
+        event=pl.when(day > 10).then(pl.lit("oestrus")).otherwise("event"),
+    )
+    table = windows.slide(hours, "activity", 36).table
+    for seed in range(8):
+        _, test = splits.two_class(table, "runs", np.random.default_rng(seed))
+        assert table[test].filter(label="abnormal", event="acidosis").height
+
+
 @pytest.mark.parametrize("study", ["fbat --repeats 2", "forest --splits 2 --forests 1 --trees 5"])
 def test_the_number_of_cores_never_shows(study, farm):
     one, two = (run(f"{LABELLED} cow-study {study} --jobs {n}", cwd=farm) for n in (1, 2))
