@@ -100,6 +100,9 @@ def one(rows: pl.DataFrame, drawing: Drawing, usual: str) -> Quantity:
 def several(rows: pl.DataFrame, drawing: Drawing) -> list[Quantity]:
     """The measures asked for, or else the first few."""
     names = list(drawing.measures) or _present(rows)
+    if not names and "coverage" in rows:
+        notes.say("every measure is empty, so drew the coverage")
+        names = ["coverage"]
     if not names:
         raise DataError("the input has no measure to draw; name one with --column")
     if not drawing.measures and len(names) > MOST_UNASKED:

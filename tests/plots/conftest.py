@@ -3,12 +3,12 @@ from dataclasses import dataclass
 
 import polars as pl
 import pytest
+from cowtools.tools.plot import app
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from cowtools import clock
 from cowtools.plots import canvas
-from cowtools.tools.plot import app
 
 
 @dataclass
