@@ -45,7 +45,7 @@ TABLES = {
     "cow-alert --all hours.csv": "off-feed",
     "grep -v 'sim00002,2025-05-24' intake.csv | cow-alert": "sim00002, 2025-05-24",
     f"{FEW_HOURS} | cow-stats rhythm": "acrophase (time of day, h)",
-    "head -n 30 hours.csv | cow-stats rhythm": "coverage (share of the time)",
+    f"{FEW_HOURS} | awk 'NR % 9 == 1' | cow-stats rhythm": "coverage (share of the time)",
     f"{FEW_FIXES} | cow-stats movement": "distance walked (m/day)",
     "cow-contacts --within 3 fixes.csv": "4 cows, every pair",
     "cow-contacts --within 3 --by day fixes.csv": "time in contact (h in all)",
