@@ -77,12 +77,13 @@ def mean_and_reach(values: Floats) -> tuple[float, float]:
 
 
 def _swarm(values: Floats) -> Floats:
-    """Sideways offsets that part the points of about one height, the same on every run."""
-    offsets = np.zeros(len(values))
-    if len(values):
-        bands = ((values - values.min()) / (np.ptp(values) or 1) * 20).astype(int)
-        step = min(0.1, 0.44 / np.bincount(bands).max())
-        for band in np.unique(bands):
-            count = int((bands == band).sum())
-            offsets[bands == band] = (np.arange(count) - (count - 1) / 2) * step
-    return offsets
+    """Sideways offsets, so that no point hides another: each takes the innermost free lane."""
+    if not len(values):
+        return values
+    apart = np.ptp(values) / 20
+    lanes, highest = np.zeros(len(values), dtype=int), np.full(len(values), -np.inf)
+    for at in np.argsort(values, kind="stable"):
+        lanes[at] = np.argmax(values[at] - highest > apart)
+        highest[lanes[at]] = values[at]
+    steps = (lanes + 1) // 2 * (-1.0) ** lanes  # 0, -1, 1, -2, 2 ...
+    return np.asarray(steps * min(0.1, 0.22 / max(abs(steps).max(), 1)))

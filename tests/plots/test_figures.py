@@ -79,6 +79,11 @@ def test_the_groups_means_are_those_of_compare(plot, farm, script, options, hour
     assert [each[0].get_ydata()[0] * hours for each in axes.containers] == pytest.approx(means)
 
 
+def test_no_cow_hides_another(plot):
+    days = pl.concat(daily([kg], str(cow)) for cow, kg in enumerate([10, 29.99, 30, 30]))
+    assert len(set(plot(days, "groups").axes[0].lines[0].get_xdata()[1:])) == 3
+
+
 def test_peaks_either_side_of_midnight_lie_together(plot):
     days = pl.concat([daily([23, 2], "a"), daily([23.5], "b")]).rename({"intake": "acrophase"})
     (axes,) = plot(days, "groups").axes
