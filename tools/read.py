@@ -88,7 +88,6 @@ Examples:
   cow-read --units intake=lb intake.csv | cow-alert
 """
 
-from dataclasses import replace
 from itertools import chain
 from typing import Annotated
 
@@ -117,7 +116,7 @@ def main(
 
     reading, chosen = pipe.input.reading, selection(pipe.input)
     request = opening.Request(layout, reading, naming, conversion, chosen)
-    show = replace(pipe.output, to=pipe.output.to or "table").write
+    show = pipe.output.by_default("table").write
     sources = (open_source(file, reading) for file in pipe.input.files)
     first = next(sources)
     with in_own_words():
