@@ -132,7 +132,7 @@ class CowDays:
             known = earlier == earlier
             np.add(total, earlier, out=total, where=known)
             count += known
-        return np.asarray(total / count)
+        return np.asarray(total / np.where(count > 0, count, np.nan))
 
     def walk(self, wanted: Bools) -> Iterator[Today]:
         """Each day in turn, with its wanted rows."""

@@ -82,7 +82,6 @@ class Stream:
         return filled
 
     @cached_property
-    @np.errstate(invalid="ignore")
     def share_seen(self) -> Floats:
         """Of a day's amount, what usually falls in the hours that were seen."""
         share, rows = np.ones(len(self.values)), self._part_days
@@ -177,4 +176,5 @@ def lay_out(readings: Readings, cow_days: CowDays) -> Floats:
 
 def _mean(values: Floats) -> Floats:
     known = values == values
-    return np.asarray(np.where(known, values, 0).sum(axis=1) / known.sum(axis=1), values.dtype)
+    count = np.where(known.any(axis=1), known.sum(axis=1), np.nan)
+    return np.asarray(np.where(known, values, 0).sum(axis=1) / count, values.dtype)

@@ -53,6 +53,7 @@ def find(cow_days: CowDays, streams: Sequence[Stream]) -> Stuck:
             hours[(resting == 0) & (hours < 24)] = 0
     else:
         is_still = np.logical_and.reduce([s.values[rows, hour] == 0 for s in by_name.values()])
+        is_still &= "activity" in by_name or "steps" in by_name
     if all(use in by_name for use in USES):
         hours = np.maximum(hours, _impossible_hours(by_name))
     hours = np.where(hours > LIMIT_HOURS, hours, 0)

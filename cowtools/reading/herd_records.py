@@ -168,16 +168,17 @@ def _readings(
         converted.append(herd_values.without_overlong(rows, heading, values, is_error))
 
     endings = herd_values.endings(rows, converted)
-    if not any(len(ending.hours) for ending in endings):
-        raise DataError(
-            f"{files[0].name}: the measures are all empty, so there can be no all-clear"
-        )
     covered = herd_values.coverage(rows, converted)
     found = (
         herd_values.gather(rows, [v for v in converted if v.measure == measure], covered, endings)
         for measure in dict.fromkeys(values.measure for values in converted)
     )
-    return [readings for readings in found if np.isfinite(readings.value).any()]
+    readings = [each for each in found if np.isfinite(each.value).any()]
+    measures = [each.measure for each in readings]
+    for file in files:
+        if not any(heading.measure in measures for heading in file.contents.headings):
+            raise DataError(f"{file.name} holds no usable value, so there can be no all-clear")
+    return readings
 
 
 def _tagged(rows: Rows) -> pl.DataFrame:

@@ -117,3 +117,7 @@ def test_keep_going_lists_from_the_good_inputs_and_fails(bad, tmp_path):
     done = alert(tmp_path, f"--to text --keep-going {max_age(1)}", days=ILL, tags=bad)
     _, _, first, second = done.out.decode().splitlines()
     assert done.status == 1 and "tags.csv" in first and second.startswith("2, off feed")
+
+
+def test_an_input_without_values_is_an_error_beside_a_good_one(tmp_path):
+    alert(tmp_path, days=days(), milk=days("milk").clear()).fails(1, "milk.csv", "no all-clear")
