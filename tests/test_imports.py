@@ -37,7 +37,7 @@ def breaches(paths, forbidden):
     return {(path.name, part) for path in paths for part in imported(path) if part in forbidden}
 
 
-@pytest.mark.parametrize("part", FORBIDDEN)
+@pytest.mark.parametrize("part", sorted(FORBIDDEN))
 def test_imports_point_downwards(part):
     assert not breaches(list((PACKAGE / part).rglob("*.py")), FORBIDDEN[part])
 
