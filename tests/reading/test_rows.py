@@ -14,6 +14,7 @@ from polars.testing import assert_frame_equal
 
 from cowtools.errors import CowtoolsError, DataError
 from cowtools.reading import reader, sources, table
+from cowtools.reading.formats.confined import Decoding
 from cowtools.tables import spool
 from cowtools.tables.settings import Reading
 from cowtools.tables.shapes import BOUTS, FIXES, Column, hours_of
@@ -191,12 +192,24 @@ def test_spreadsheets_and_terminals_show_data_inert():
     assert "\x1b" not in shown and "\\x1b[2Jboo" in shown and "[red]8" in shown
 
 
-def test_a_decoder_that_asks_for_all_memory_is_one_line(read):
-    damaged = FORMS["xls"][:65] + b";" + FORMS["xls"][67:]  # now claims millions of sectors
-    run("cow-smooth", damaged).fails(1, "damaged")
-    with pytest.raises(DataError, match="damaged"):
+def test_a_damaged_workbook_is_one_line(read):
+    """It claims millions of sectors. Some releases of the decoder ask for memory to hold them."""
+    damaged = FORMS["xls"][:65] + b";" + FORMS["xls"][67:]
+    run("cow-smooth", damaged).fails(1, "stdin", "export it again")
+    with pytest.raises(DataError, match="export it again"):
         read(damaged, FIXES)
     assert read(FORMS["xls"], FIXES).height == 3
+
+
+def take_memory(size):
+    yield len(bytes(size))
+
+
+def test_a_decoder_gets_no_more_memory_than_its_cap():
+    decoding = Decoding.of_file("herd.xls", "xls", b"")
+    assert list(decoding.run(take_memory, 1000)) == [1000]
+    with pytest.raises(DataError, match=r"herd\.xls is damaged, or too large"):
+        list(decoding.run(take_memory, 2 * decoding.memory))
 
 
 def test_a_measure_that_starts_whole_still_reads_as_a_fraction(farm):
