@@ -44,7 +44,7 @@ def describe(changes: Sequence[Change]) -> str:
     """Each change, and then what her herd did."""
     first = changes[0]
     if all(change.is_stranger for change in changes):
-        closing = f"still learning her habits, which takes {FEWEST_DAYS} days"
+        closing = f"still learning her habits, which takes {FEWEST_DAYS} ordinary days"
     elif first.herd != first.herd:
         closing = ""
     elif not first.herd:

@@ -1,4 +1,4 @@
-"""Summarise bouts, fixes, hours and flags by day, and test them against groups and records.
+"""Summarise by day, and test against groups and records.
 
 On a terminal the result is an aligned table; in a pipe it is CSV or NDJSON.
 
