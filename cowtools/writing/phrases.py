@@ -14,9 +14,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from cowtools import clock
+from cowtools.arrays import Ints
 from cowtools.writing import forms
 
 Phrases = NDArray[Any]  # of fixed width, one for each row or one for all
+Speller = Callable[[pl.Series], pl.Series]
 MOST_PHRASES = 5_000
 LONGEST_PHRASE = 64
 SAMPLE_ROWS = 1_000
@@ -108,20 +110,29 @@ def _numbers(values: pl.Series) -> pl.Series:
     return forms.spelled(forms.visible(values.to_frame(), None)).to_series().cast(pl.String)
 
 
-def _few(cells: pl.Series, spell: Callable[[pl.Series], pl.Series] = _numbers) -> Phrases:
-    """A column of few values, which mostly come in runs."""
-    starts = np.append(0, cells[1:].ne_missing(cells[:-1]).arg_true().to_numpy() + 1)
-    runs = cells.gather(starts)
-    distinct = runs.drop_nulls().unique().sort()
+def _few(cells: pl.Series, spell: Speller = _numbers) -> Phrases:
+    """A column of few values. Where they come in long runs, each run is looked up once."""
+    if len(_run_starts(cells.head(SAMPLE_ROWS))) > SAMPLE_ROWS // 4:
+        return _looked_up(cells, spell)
+    starts = _run_starts(cells)
+    phrases = _looked_up(cells.gather(starts), spell)
+    return phrases.repeat(np.diff(starts, append=len(cells))) if len(starts) > 1 else phrases
+
+
+def _run_starts(cells: pl.Series) -> Ints:
+    return np.append(0, cells[1:].ne_missing(cells[:-1]).arg_true().to_numpy() + 1)
+
+
+def _looked_up(cells: pl.Series, spell: Speller) -> Phrases:
+    distinct = cells.unique().drop_nulls().sort()
     _require(len(distinct) <= MOST_PHRASES)
     if cells.dtype == pl.String:
-        texts, codes = distinct, runs.cast(pl.Enum(distinct)).to_physical()
+        texts, codes = distinct, cells.cast(pl.Enum(distinct)).to_physical()
     else:
-        texts, codes = spell(distinct), runs.rank("dense") - 1
+        texts, codes = spell(distinct), cells.rank("dense") - 1
     spelled = [_quoted(text) for text in (*texts, None)]
     _require(all(len(text) <= LONGEST_PHRASE and b"\0" not in text for text in spelled))
-    phrases = _table(spelled).take(codes.cast(pl.Int32).fill_null(len(distinct)).to_numpy())
-    return phrases.repeat(np.diff(starts, append=len(cells))) if len(starts) > 1 else phrases
+    return _table(spelled).take(codes.cast(pl.Int32).fill_null(len(distinct)).to_numpy())
 
 
 def _quoted(text: str | None) -> bytes:

@@ -40,6 +40,13 @@ def test_the_bytes_are_those_of_polars(rows, has_offsets):
     assert phrases.csv_rows(fixes) == plain.encode()
 
 
+def test_cows_who_take_turns_keep_their_names():
+    cows = pl.Series(["b", "a", None, "c,d"] * 500)
+    fixes = timed(range(2000), x=1.0, y=2.0).with_columns(cow=cows, pen=cows.str.len_bytes())
+    plain = forms.spelled(forms.visible(fixes, None)).write_csv(include_header=False)
+    assert phrases.csv_rows(fixes) == plain.encode()
+
+
 @pytest.mark.parametrize(
     "rows",
     [
