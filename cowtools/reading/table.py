@@ -12,6 +12,7 @@ from cowtools.reading.cells import Faults
 from cowtools.reading.names import Match
 from cowtools.reading.values import timezones
 from cowtools.tables import arrivals, period, plausibility, repeats, verbatim
+from cowtools.tables.ahead import ahead
 from cowtools.tables.columns import LINE
 from cowtools.tables.settings import Format, Reading
 from cowtools.tables.spool import Sorter, Spool
@@ -169,7 +170,8 @@ class Table:
             batches, total = self._as_they_arrive(self._arriving), None
         else:
             self._await_rest()
-            batches, total = self._sorter.batches(most_rows), self._sorter.sizes.total()
+            total = self._sorter.sizes.total()
+            batches = ahead(self._sorter.batches(most_rows))
         done = 0
         for number, rows in enumerate(batches):
             done += rows.height

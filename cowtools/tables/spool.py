@@ -67,8 +67,9 @@ class Spool:
         if isinstance(held, pl.DataFrame):
             return held
         assert self.file is not None
-        self.file.seek(held[0])
-        return pl.read_ipc(io.BytesIO(self.file.read(held[1])))
+        place, size = held
+        # Without a seek, so that one thread may read while another writes.
+        return pl.read_ipc(io.BytesIO(os.pread(self.file.fileno(), size, place)))
 
 
 @dataclass
