@@ -12,7 +12,8 @@ from cowtools.errors import DataError
 from cowtools.measures import MEASURES
 from cowtools.reading import herd_columns, herd_values, reader
 from cowtools.reading.herd_columns import Contents, Wanted
-from cowtools.reading.herd_values import Rows, Values
+from cowtools.reading.herd_rows import Rows
+from cowtools.reading.herd_values import Values
 from cowtools.reading.measured import Heading, UnknownUnit
 from cowtools.reading.names import plain
 from cowtools.reading.sources import Source, open_source
