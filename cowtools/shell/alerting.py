@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from cowtools import measures
 from cowtools.alerts.settings import AlertSettings
 from cowtools.errors import DataError, PartialFailure, UsageError, require
-from cowtools.shell.app import Options
+from cowtools.shell.app import Options, ignored_beside
 from cowtools.shell.options import day, duration, file, measure, option
 from cowtools.shell.pipe import Input
 from cowtools.units import Duration
@@ -102,6 +102,7 @@ def read_and_review(source: Input, settings: AlertSettings) -> "Review":
     from cowtools.reading import herd_records
     from cowtools.reading.herd_columns import Wanted
 
+    ignored_beside("on hours and days", "metres")
     wanted = Wanted(units=settings.units, watched=settings.watch, group=settings.group)
     records, source.table = herd_records.read(
         source.files, wanted, source.reading, settings.keep_going

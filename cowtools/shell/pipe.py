@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cowtools.errors import UsageError
+from cowtools.shell.app import ignored_beside
 from cowtools.tables.settings import Format, Reading
 from cowtools.writing import outputs
 from cowtools.writing.settings import BINARY, ENDINGS, Writing, ending
@@ -34,6 +35,11 @@ class Input:
         from cowtools.reading import reader
 
         self.table = reader.read(self.files, shapes, self.reading, each)
+        kinds = {column.kind for column in self.table.shape.columns}
+        if "position" not in kinds:
+            ignored_beside("on a table without positions", "metres")
+        if not kinds & {"time", "date"}:
+            ignored_beside("on a table without times or dates", "tz", "date_order")
         return self.table
 
     def read_side(self, role: str, file: str, shapes: "Shapes") -> "pl.DataFrame":

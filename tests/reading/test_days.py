@@ -1,6 +1,7 @@
 """--from and --until."""
 
 import datetime as dt
+import re
 
 import pytest
 
@@ -74,6 +75,21 @@ def test_a_sum_by_day_sees_the_whole_bouts(tmp_path):
 def test_an_untimed_table_says_so(read, caplog):
     assert read("p\n0.5\n", P_VALUES, days=SECOND_OF_MAY).height == 1
     assert "no effect" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("command", "idle"),
+    [
+        ("cow-smooth fixes.csv", ""),
+        ("cow-fbat hours.csv", "--metres"),
+        ("cow-alert intake.csv", "--metres"),
+        ("printf 'p\\n0.5\\n' | cow-stats adjust", "--metres --tz --date-order"),
+    ],
+)
+def test_options_that_a_table_gives_nothing_to_do_say_so(command, idle, farm):
+    done = run(f"{command} --tz UTC --date-order ymd --metres", cwd=farm)
+    assert done.status == 0
+    assert re.findall(r"(\S+) has no effect", done.err) == idle.split()
 
 
 def test_side_files_are_read_whole():
