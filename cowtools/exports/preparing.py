@@ -64,7 +64,7 @@ class Prepared:
             position = [self.theirs.get(name) for name in ("latitude", "longitude")]
             if all(name in cells.columns for name in position):
                 north, east = (_is_zero(cells[str(name)]) for name in position)
-                cells = _without(cells, north & east, "failed fixes at 0,0")
+                cells = _without(cells, north & east, "row{s} with a failed fix at 0,0")
         for mark in self.layout.marks:
             for name in (
                 name for name in cells.columns if plain(name) in map(plain, mark.headings)

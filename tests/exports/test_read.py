@@ -92,7 +92,7 @@ def test_collars_and_their_map_share_a_projection(tmp_path):
     done = run("cow-read west.csv east.csv --crs EPSG:32611", cwd=tmp_path)
     (_, x1, y1), (_, x2, y2) = values(done, "cow", "x", "y")
     assert ((x1 - x2) ** 2 + (y1 - y2) ** 2) ** 0.5 == pytest.approx(80.2, abs=0.1)
-    assert "2 failed fixes" in done.err and "file's name: east, west" in done.err
+    assert "2 rows with a failed fix" in done.err and "file's name: east, west" in done.err
 
     ring = [
         [-114.001, 43.999],
