@@ -66,6 +66,35 @@ def test_it_closes_on_the_day_that_she_is_back():
     ]
 
 
+def test_an_illness_does_not_widen_her_range_for_the_next():
+    once = scaled(days(noise=0.06), HER & (date == LAST), 0.7)
+    twice = scaled(once, HER & date.is_between(ago(16), ago(4)), 0.5)
+    first, second = (listed(herd).filter(HER)["score"].item() for herd in (once, twice))
+    assert second == pytest.approx(first, rel=0.15)
+
+
+def test_a_cow_who_stays_as_she_was_while_the_herd_eats_more_is_not_ill():
+    herd = scaled(days(), ~HER & (date == LAST), 1.25)
+    assert listed(herd).filter(HER).is_empty()
+
+
+def test_small_changes_in_two_measures_add_up():
+    herd = days("milk", "conductivity", noise=0.09)
+
+    def her_score(**factors):
+        changed = herd.with_columns(
+            pl.when(HER & (date == LAST))
+            .then(pl.col(name).median().over("cow") * factor)
+            .otherwise(name)
+            .alias(name)
+            for name, factor in factors.items()
+        )
+        return listed(changed, everything=True).filter(HER, date=LAST, kind="milk")["score"].item()
+
+    each = her_score(milk=0.85, conductivity=1), her_score(milk=1, conductivity=1.2)
+    assert her_score(milk=0.85, conductivity=1.2) > 1.1 * max(each)
+
+
 def test_a_new_normal_ends_it_and_says_so():
     found = flags(scaled(days(), HER & (date >= ago(12)), 0.5), new_normal=7)
     assert found["date"].to_list() == [ago(n) for n in range(12, 5, -1)]

@@ -49,6 +49,12 @@ def test_the_other_way_is_no_alert(measure):
     assert who(scaled(days(measure), TODAY, 1.4, measure)) == []
 
 
+@pytest.mark.parametrize(("missed", "expected"), [(1, []), (3, [("2", "silent")])])
+def test_one_day_without_milk_is_a_missed_milking_and_three_are_not(missed, expected):
+    milk = pl.when(~(HER & (date > ago(missed)))).then("milk")
+    assert who(days("milk", "rest").with_columns(milk=milk)) == expected
+
+
 def test_several_measures_make_one_row_that_gives_each_that_moved():
     herd = scaled(days("intake", "rumination"), TODAY, 0.5, "rumination")
     (reason,) = listed(herd)["reason"]
