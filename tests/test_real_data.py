@@ -60,7 +60,8 @@ def test_insentec_sums_are_the_researchers_own(day):
 
 @pytest.mark.parametrize(("name", "failed"), [("utf16", 264), ("dirty", 352)])
 def test_failed_gps_fixes_are_counted(name, failed):
-    assert f"dropped {failed} failed" in run(f"cow-read {real(f'position/igotu_{name}.csv')}").err
+    read = run(f"cow-read {real(f'position/igotu_{name}.csv')}")
+    assert f"dropped {failed} rows with a failed fix" in read.err
 
 
 def test_a_date_that_could_be_either_stops():
