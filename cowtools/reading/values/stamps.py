@@ -45,7 +45,7 @@ def micros(cells: pl.Series) -> pl.Series | None:
     is_real &= (stamps["colon"] == ord(":")) & (stamps["second_colon"] == ord(":"))
     if not is_real.all() or stamps["gap"][0] not in b"T " or np.ptp(stamps["gap"]):
         return None
-    of_day = hour * np.int32(3600) + minute * np.int32(60) + second
+    of_day = (hour.astype(np.int32) * 60 + minute) * 60 + second
     return pl.Series(((first_day + day - 1) * 86_400 + of_day) * clock.SECOND)
 
 
