@@ -23,7 +23,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-PRELOADED = ("numpy", "polars", "typer", "cowtools.shell.options")
+PRELOADED = ("numpy", "typer", "cowtools.shell.options")
 # The modules of these packages are imported once a command has used them.
 ON_DEMAND = (
     "cowtools",
@@ -90,6 +90,8 @@ def folder():
 def serve(listener, imported):
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     commands()
+    importlib.import_module("polars")
+    atexit._clear()  # polars 2.0 waits at exit for a thread that a fork lacks
     imported.write_text("\n".join(PRELOADED) + "\n")
     with imported.open() as wanted:
         while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
