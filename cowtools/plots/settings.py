@@ -19,7 +19,7 @@ AFTER_FILES = "actogram day series budget groups network timeline alerts effects
 FIGURES = tuple(f"{BEFORE_FILES} {AFTER_FILES}".split())
 FIGURE_FORMS = ("png", "svg", "pdf")
 REPORT_FORMS = ("html", "eml")
-INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0}
+PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
 SMALLEST_INCHES, LARGEST_INCHES = 1, 50
 DPI = 200
 
@@ -28,7 +28,7 @@ DPI = 200
 class Size:
     """In inches. Without a height, a figure takes what it needs."""
 
-    width: float = 180 * INCHES["mm"]  # two columns of a journal
+    width: float = 180 / PER_INCH["mm"]  # two columns of a journal
     height: float | None = None
 
     @classmethod
@@ -40,7 +40,7 @@ class Size:
         if not found:
             raise ValueError(f"{text!r} is not a size such as 90mm, 18x12cm or 7x4in")
         unit = found[3] or "in"
-        sides = [float(side) * INCHES[unit] for side in found.groups()[:2] if side]
+        sides = [float(side) / PER_INCH[unit] for side in found.groups()[:2] if side]
         if not all(SMALLEST_INCHES <= side <= LARGEST_INCHES for side in sides):
             raise ValueError(
                 f"{text} has a side outside {SMALLEST_INCHES} to {LARGEST_INCHES} inches; "

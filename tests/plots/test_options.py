@@ -3,6 +3,7 @@ import struct
 
 import pytest
 
+from cowtools.plots.settings import Size
 from tests.support import daily, hourly, timed
 
 DAYS = daily([20, 21, 22])
@@ -13,6 +14,11 @@ FIXES = timed([0, 8, 16], x=[0, 1, 2], y=[0, 1, 0])
 def test_size_and_dpi(plot, size):
     picture = plot(DAYS, f"--size {size} --dpi 50", to="png", rendered=True).picture
     assert picture.startswith(b"\x89PNG") and struct.unpack(">II", picture[16:24]) == (100, 150)
+
+
+@pytest.mark.parametrize("size", ["25.4mm", "2.54cm", "1in"])
+def test_the_smallest_size_is_taken_in_any_unit(size):
+    assert Size.parse(size).width == 1
 
 
 def test_a_pdf_has_its_size_its_fonts_and_no_date(plot):
