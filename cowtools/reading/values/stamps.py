@@ -57,7 +57,8 @@ def _months(words: NDArray[np.uint64]) -> tuple[NDArray[np.int64], NDArray[np.in
     if not all(map(MONTH.fullmatch, spelled)):
         return None
     months = np.array([month[:-1].decode() for month in spelled], "datetime64[M]")
-    starts, ends = np.array([months, months + 1], "datetime64[D]").astype(np.int64)
+    next_months = months + np.timedelta64(1, "M")
+    starts, ends = np.array([months, next_months], "datetime64[D]").astype(np.int64)
     at = np.searchsorted(distinct, words if len(distinct) > 1 else distinct)
     return starts[at], (ends - starts)[at]
 
